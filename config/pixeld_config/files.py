@@ -1,0 +1,28 @@
+"""Read files as people save them."""
+
+import codecs
+from pathlib import Path
+
+from .base import MAX_FILE_BYTES
+from .errors import ConfigError, Mistake
+
+
+def read_text(path: Path, limit: int = MAX_FILE_BYTES) -> str:
+    """The text of a file in UTF-8, UTF-16 or Windows-1252, without its BOM and with plain line ends."""
+    try:
+        with path.open("rb") as file:
+            raw = file.read(limit + 1)
+    except OSError as error:
+        mistake = Mistake((), f"cannot read it ({error.strerror})", "Check the path and its permissions.")
+        raise ConfigError([mistake], str(path)) from None
+    if len(raw) > limit:
+        mistake = Mistake((), f"it is larger than {limit // 2**20} MiB", "Check that this is the right file.")
+        raise ConfigError([mistake], str(path))
+    if raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        text = raw.decode("utf-16", "replace")
+    else:
+        try:
+            text = raw.decode("utf-8-sig")
+        except UnicodeDecodeError:
+            text = raw.decode("cp1252", "replace")
+    return text.replace("\r\n", "\n").replace("\r", "\n")

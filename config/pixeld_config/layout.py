@@ -1,0 +1,97 @@
+"""What a config works out to: every default filled in, and every address turned into a channel."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+from .chains import Chain, Segment, White, WhitePoint
+from .chips import Chip
+from .config import Config
+from .errors import Place
+
+
+@dataclass(frozen=True)
+class PlacedSegment:
+    """A segment with its inherited settings. `wiring` has the rest: nulls, reverse, group and so on."""
+
+    name: str
+    place: Place
+    wiring: Segment
+    start: int  # its first channel, from 1
+    inputs: int  # pixels that it reads from the channel space
+    width: int  # channels for each of those
+    first_led: int  # where its lit LEDs begin in the chain, from 0
+    pixels: int  # lit LEDs
+    index_map: tuple[int, ...] | None  # from `map` or `ledmap`, one entry for each input pixel
+    columns: int | None  # the width of its picture, if it is a matrix
+    color_order: str
+    brightness: float  # the chain's times its own
+    gamma: float
+    white_point: WhitePoint
+    white: White
+    supply: str | None
+
+    @property
+    def channels(self) -> range:
+        return range(self.start, self.start + self.inputs * self.width)
+
+    @property
+    def leds(self) -> range:
+        """Its LEDs within the chain, nulls included."""
+        end = self.first_led + self.pixels + self.wiring.nulls_after
+        return range(self.first_led - self.wiring.nulls_before, end)
+
+
+@dataclass(frozen=True)
+class PlacedChain:
+    """A chain with its chip and segments. One given by `pixels` has a single segment."""
+
+    name: str
+    place: Place
+    port: int
+    settings: Chain
+    chip: Chip
+    segments: tuple[PlacedSegment, ...]
+
+    @property
+    def leds(self) -> int:
+        """LEDs on the wire, nulls included. An empty chain has none, and is not driven."""
+        return self.segments[-1].leds.stop
+
+    @property
+    def channels(self) -> list[range]:
+        return joined([segment.channels for segment in self.segments])
+
+
+@dataclass(frozen=True)
+class Layout:
+    """A checked config, ready to run."""
+
+    config: Config
+    chains: tuple[PlacedChain, ...]
+    dimmer: int | None  # the master dimmer's channel
+    used: tuple[range, ...]  # every channel that is read, as ascending ranges
+    universes: Mapping[str, Mapping[int, range]]  # "e131" and "artnet": each universe's channels
+
+    @cached_property
+    def size(self) -> int:
+        """The number of channels in the channel space."""
+        carried = (span for table in self.universes.values() for span in table.values())
+        return max((span[-1] for span in (*self.used, *carried)), default=0)
+
+
+def joined(ranges: list[range]) -> list[range]:
+    """The same numbers as the fewest ascending ranges."""
+    result: list[range] = []
+    for span in sorted(filter(None, ranges), key=lambda span: span.start):
+        if result and span.start <= result[-1].stop:
+            result[-1] = range(result[-1].start, max(result[-1].stop, span.stop))
+        else:
+            result.append(span)
+    return result
+
+
+def spell(ranges: list[range], most: int = 8) -> str:
+    """Ranges as people write them: '1-7, 12'."""
+    words = [f"{span[0]}-{span[-1]}" if len(span) > 1 else str(span[0]) for span in joined(ranges)]
+    return ", ".join(words[:most]) + (", ..." if len(words) > most else "") or "none"

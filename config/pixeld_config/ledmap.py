@@ -1,0 +1,29 @@
+"""Read WLED's ledmap.json."""
+
+import json
+from pathlib import Path
+from typing import NamedTuple
+
+from .base import MAX_CHAIN_LEDS
+from .errors import ConfigError, Mistake
+from .files import read_text
+
+
+class LedMap(NamedTuple):
+    """The LED for each input pixel, and the width of the picture if the file gives one."""
+
+    leds: tuple[int, ...]
+    width: int | None
+
+
+def read_ledmap(path: Path) -> LedMap:
+    fix = f'It should look like {{"map": [0, 2, -1, 1]}}, with at most {MAX_CHAIN_LEDS} entries.'
+    try:
+        document = json.loads(read_text(path))
+    except (ValueError, RecursionError) as error:
+        raise ConfigError([Mistake((), f"it is not JSON ({error})", fix)], str(path)) from None
+    leds = document.get("map") if isinstance(document, dict) else None
+    if not (isinstance(leds, list) and 0 < len(leds) <= MAX_CHAIN_LEDS and {*map(type, leds)} == {int}):
+        raise ConfigError([Mistake((), "it has no 'map' list of whole numbers", fix)], str(path))
+    width = document.get("width")
+    return LedMap(tuple(leds), width if isinstance(width, int) and 0 < width <= len(leds) else None)

@@ -1,0 +1,51 @@
+"""The rules for outputs that hold on every board: which pins a driver has, and who may share what."""
+
+from collections.abc import Iterator, Sequence
+
+from .errors import Mistake
+from .layout import PlacedChain
+from .outputs import AutoOutput, DpiOutput, PioOutput, SpiOutput, VirtualOutput, Ws281xOutput
+
+WS281X_UNITS = {18: "PWM0", 12: "PWM0", 13: "PWM1", 19: "PWM1", 21: "PCM"}
+DPI_PINS = range(4, 28)
+HEADER_PINS = range(28)
+
+
+def check_outputs(chains: Sequence[PlacedChain]) -> Iterator[Mistake]:
+    owners: dict[str, PlacedChain] = {}
+    for chain in chains:
+        yield from _check_pin(chain)
+        for resource in _claims(chain):
+            if (owner := owners.setdefault(resource, chain)) is not chain:
+                message = f"{resource} is already used by chain {owner.name!r}"
+                yield Mistake((*chain.place, "output"), message, "Give each chain its own.")
+                break
+
+
+def _check_pin(chain: PlacedChain) -> Iterator[Mistake]:
+    match chain.settings.output:
+        case Ws281xOutput(gpio=gpio) if gpio not in WS281X_UNITS:
+            fix = "Use GPIO 18 or 12 (PWM0), 13 or 19 (PWM1), or 21 (PCM). GPIO 10 needs the spi driver."
+        case DpiOutput(gpio=gpio) if gpio not in DPI_PINS:
+            fix = "Use GPIO 4 to 27."
+        case AutoOutput(gpio=gpio) if gpio not in HEADER_PINS:
+            fix = "Use the GPIO number (0 to 27), not the pin's place on the header."
+        case _:
+            return
+    message = f"the {chain.settings.output.driver} driver cannot use GPIO {gpio}"
+    yield Mistake((*chain.place, "output", "gpio"), message, fix)
+
+
+def _claims(chain: PlacedChain) -> list[str]:
+    """What the chain's output cannot share."""
+    match chain.settings.output:
+        case Ws281xOutput(gpio=gpio) if gpio in WS281X_UNITS:
+            return [f"GPIO {gpio}", f"{WS281X_UNITS[gpio]}, which feeds this pin,"]
+        case Ws281xOutput(gpio=gpio) | DpiOutput(gpio=gpio) | AutoOutput(gpio=gpio):
+            return [f"GPIO {gpio}"]
+        case SpiOutput(device=device) if device.name.startswith("spidev"):
+            return [f"the SPI bus of {device.with_suffix('')}.*"]  # LEDs ignore chip select
+        case SpiOutput(device=path) | PioOutput(device=path) | VirtualOutput(trace=path) if path:
+            return [str(path)]
+        case _:
+            return []

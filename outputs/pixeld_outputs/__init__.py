@@ -1,0 +1,1 @@
+"""Drive LED chains from numpy arrays: encoders, drivers, pacing and board detection."""

@@ -1,0 +1,5 @@
+"""`python -m pixeld`."""
+
+from .cli import main
+
+main(prog_name="pixeld")

@@ -1,0 +1,23 @@
+"""Skip a test that lacks something, with the reason. In CI nothing may be lacking."""
+
+import os
+import shutil
+
+import pytest
+
+
+def lacking(reason):
+    if os.environ.get("CI"):
+        pytest.fail(f"{reason}, and CI may not skip")
+    pytest.skip(reason)
+
+
+def need_programs(*names):
+    for name in names:
+        if not shutil.which(name):
+            lacking(f"needs the program {name}")
+
+
+def need_root():
+    if os.geteuid() != 0:
+        lacking("needs root")
