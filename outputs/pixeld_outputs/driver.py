@@ -84,6 +84,13 @@ class Driver(ABC):
     def close(self) -> None:
         """Let the last frame finish, and release the device. Safe twice, and after a failed open."""
 
+    @abstractmethod
+    def waveform(self, index: int, frame: Bytes) -> tuple[Bytes, float]:
+        """What wire `index` would carry for a frame: 0/1 symbols, reset included, and seconds a symbol.
+
+        Needs no hardware. A clocked chip has no pulse widths, so it raises OutputError.
+        """
+
     def wait(self) -> None:
         """Sleep until the wire is free."""
         if (left := self.free_at - time.monotonic()) > 0:

@@ -1,17 +1,25 @@
 """A driver with no hardware, which takes as long as a real wire."""
 
+import math
 import time
 from collections.abc import Hashable, Sequence
 from contextlib import suppress
 from typing import BinaryIO
 
+import numpy as np
+
 from pixeld_config.outputs import VirtualOutput
 
 from .driver import BIT_SECONDS, Bytes, Driver, OutputError, Wire
+from .symbols import fit_pattern
+
+_SYMBOL_SECONDS = BIT_SECONDS / 20  # fine enough for any window
 
 
 def _wire_seconds(wire: Wire) -> float:
-    return wire.size * 8 * BIT_SECONDS + wire.reset_seconds
+    chip = wire.chip
+    least_us = max(chip.period_min, chip.t0h[0] + chip.t0l_min, chip.t1h[0] + chip.t1l_min)
+    return wire.size * 8 * max(BIT_SECONDS, least_us * 1e-6) + wire.reset_seconds
 
 
 class VirtualDriver(Driver):
@@ -58,6 +66,12 @@ class VirtualDriver(Driver):
             with suppress(OSError):  # what could not be flushed has been reported
                 self._trace.close()
             self._trace = None
+
+    def waveform(self, index: int, frame: Bytes) -> tuple[Bytes, float]:
+        wire = self.wires[index]
+        pattern = fit_pattern(wire, [_SYMBOL_SECONDS * 1e6], "Widen the chip's windows.")
+        levels = np.unpackbits(pattern.encode(frame))
+        return np.pad(levels, (0, math.ceil(wire.reset_seconds / _SYMBOL_SECONDS))), _SYMBOL_SECONDS
 
     def _failure(self, error: OSError) -> OutputError:
         message = f"cannot write the trace {self._path} ({error.strerror})"
