@@ -1,0 +1,131 @@
+"""A power supply's accounts: what its chains want, what they may be drawing, and the scale that fits.
+
+Two things work together. The *scale* shares the supply out evenly, and moves gently. The *allowance*
+is the hard limit: a chain gets only what the others cannot be using, whichever frames they are showing.
+All amps here are on top of the LEDs' idle draw, except where `Supply` reports them.
+"""
+
+import math
+from collections import deque
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+
+from pixeld.frames.frame import Frame
+
+from .controls import Controls
+
+_MEMORY = 2.0  # seconds for which a peak holds the scale down, so that a beat does not pump
+_RECOVERY = 0.25  # of full scale, each second
+_FAREWELL = 1.0  # seconds in which a chain that a reload has removed is sure to be blanked
+_DITHER_ROOM = 0.99  # a dithered frame may draw a little more than its average
+
+Forecast = Callable[[Frame, Controls, float], None]
+
+
+@dataclass(slots=True, eq=False)
+class Account:
+    """One chain's draw on one supply."""
+
+    wanted: float = 0.0  # by its newest look, unlimited
+    drawn: float = 0.0  # by the frame last rendered
+    standing: float = 0.0  # the most among the frame last sent and those rendered since
+    passing: float = 0.0  # the most among earlier frames, which the LEDs may show...
+    until: float = -math.inf  # ...until this time
+
+    def draw(self, amps: float) -> None:
+        self.drawn, self.standing = amps, max(self.standing, amps)
+
+    def sent(self, latched_at: float) -> None:
+        self.passing, self.until, self.standing = self.standing, latched_at, self.drawn
+
+
+class Supply:
+    """One supply. It outlasts a reload. Its methods need the renderer's lock; its figures do not."""
+
+    def __init__(self) -> None:
+        self.limit = 0.0
+        self.scale = 1.0
+        self.recovers_at = math.inf  # when the scale can next rise, if nothing changes
+        self.accounts: dict[str, Account] = {}
+        self._idle = self._room = 0.0
+        self._forecasts: list[Forecast] = []
+        self._removed: dict[str, float | None] = {}  # chains, and when they can be forgotten
+        self._surveyed: tuple[Frame | None, Controls | None, float] = (None, None, -math.inf)
+        self._fits: deque[tuple[float, float]] = deque()  # ascending scales, and when each was last needed
+        self._time = -math.inf
+
+    @property
+    def amps(self) -> float:
+        """The estimate for the frames last rendered."""
+        return self._idle + sum(account.drawn for account in self.accounts.values())
+
+    @property
+    def wanted(self) -> float:
+        """What those frames would draw with no limit."""
+        return self._idle + sum(account.wanted for account in self.accounts.values())
+
+    def connect(self, limit: float, idle: float, chains: Mapping[str, Forecast], *, dithers: bool) -> None:
+        """Set what it feeds. Chains that it fed before keep their accounts."""
+        if limit != self.limit:
+            self.scale = 1.0
+            self._fits.clear()
+        self.limit, self._idle = limit, idle
+        self._room = max(0.0, limit - idle) * (_DITHER_ROOM if dithers else 1)
+        self._forecasts = list(chains.values())
+        self._removed = dict.fromkeys(self.accounts.keys() - chains.keys())
+        self.accounts = {name: Account() for name in chains} | self.accounts
+        self._surveyed = (None, None, -math.inf)
+
+    def survey(self, frame: Frame, controls: Controls, now: float) -> None:
+        """Set the scale, from what *every* chain will want of this frame.
+
+        Otherwise, on a flash, the first chains to be rendered would take the whole supply.
+        """
+        known_frame, known_controls, then = self._surveyed
+        if frame is known_frame and controls is known_controls and now <= then:
+            return
+        if known_frame and frame.time < known_frame.time:  # another thread is a frame ahead
+            frame = known_frame
+        self._surveyed = frame, controls, now
+        for forecast in self._forecasts:
+            forecast(frame, controls, now)
+        self._forget_removed(now)
+        wanted = self.wanted - self._idle
+        self._follow(self._room / wanted if wanted > self._room + 1e-9 else 1.0, max(now, self._time))
+
+    def allowance(self, account: Account, now: float) -> float:
+        """The most that a chain's next frame may draw."""
+        held = [
+            a.passing if a.passing > a.standing and now < a.until else a.standing
+            for a in self.accounts.values()
+        ]
+        own = max(account.standing, account.passing if now < account.until else 0)
+        return own + max(0.0, self.limit - self._idle - sum(held))
+
+    def _follow(self, fit: float, now: float) -> None:
+        """Fall to the scale that fits at once. Rise slowly, and no higher than has fitted of late."""
+        fits, rising_since = self._fits, self._time
+        if fits:
+            fits[-1] = fits[-1][0], now
+        while fits and fits[-1][0] >= fit:
+            fits.pop()
+        fits.append((fit, now))
+        while fits[0][1] + _MEMORY <= now:
+            old_fit, needed_at = fits.popleft()
+            if old_fit <= self.scale:
+                rising_since = max(rising_since, needed_at + _MEMORY)
+        self.scale = min(fits[0][0], self.scale + _RECOVERY * (now - rising_since))
+        self._time = now
+        if self.scale < fits[0][0]:
+            self.recovers_at = now
+        else:
+            self.recovers_at = fits[0][1] + _MEMORY if len(fits) > 1 else math.inf
+
+    def _forget_removed(self, now: float) -> None:
+        for name, deadline in list(self._removed.items()):
+            self.accounts[name].wanted = 0.0
+            if deadline is None:
+                self._removed[name] = now + _FAREWELL
+            elif now >= deadline:
+                del self._removed[name]
+                self.accounts = {other: a for other, a in self.accounts.items() if other != name}
