@@ -16,6 +16,7 @@ from .feed import Feed
 from .interpolate import Interpolator
 from .looks import Look, Looks, Showing
 from .plan import Plan
+from .supply import Load
 
 
 class ChainRenderer:
@@ -39,15 +40,7 @@ class ChainRenderer:
         look = self._looks.choose(frame, controls, now)
         light, due = self._interpolate(look, frame, now)
         if self._feeds:
-            with self._lock:
-                for feed in self._feeds:
-                    feed.supply.survey(frame, controls, now)
-                dimmed = light
-                for feed in self._feeds:
-                    dimmed = feed.dim(dimmed, feed.wanted(light), now)
-                light, wire = dimmed, self._to_bytes(dimmed)
-                for feed in self._feeds:
-                    feed.draw(wire, light)
+            light, wire = self._limit(light, frame, controls, now)
         else:
             wire = self._to_bytes(light)
         if self._dither and between_steps(light):
@@ -92,6 +85,21 @@ class ChainRenderer:
         if self._interpolator:
             self._interpolator.forget()
         return look.light, look.due
+
+    def _limit(self, light: Light, frame: Frame, controls: Controls, now: float) -> tuple[Light, Bytes]:
+        outshone: list[Load] = []
+        dimmed = light
+        with self._lock:
+            for feed in self._feeds:
+                outshone += feed.supply.survey(frame, controls, now)
+                dimmed = feed.dim(dimmed, feed.wanted(light), now)
+            wire = self._to_bytes(dimmed)
+            for feed in self._feeds:
+                feed.draw(wire, dimmed)
+        for chain in outshone:
+            if chain is not self:
+                chain.wake()
+        return dimmed, wire
 
     def _to_bytes(self, light: Light) -> Bytes:
         return self._dither.step(light) if self._dither else cast("Bytes", light)

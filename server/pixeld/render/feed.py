@@ -6,10 +6,9 @@ import numpy as np
 
 from .arrays import MOTION_STEP, Bytes, Light, select
 from .plan import Plan
-from .supply import Account, Supply
+from .supply import SLACK, Account, Supply
 
 _SHADE = 1 - 1e-6  # keeps a float32 product from rounding up to the next step
-_SLACK = 1e-9  # amps of floating-point error
 
 
 class Feed:
@@ -45,7 +44,7 @@ class Feed:
 
     def dim(self, light: Light, wanted: float, now: float) -> Light:
         """Scale light down to its share, rounding down. Every colour gets one factor, which keeps the hue."""
-        self._allowance = self.supply.allowance(self.account, now) + _SLACK
+        self._allowance = self.supply.allowance(self.account, now) + SLACK
         self._scale = self.supply.scale
         if wanted * self._scale > self._allowance:
             self._scale = self._allowance / wanted
@@ -68,13 +67,8 @@ class Feed:
             amps = self.amps(wire)
         self.account.draw(amps)
 
-    @property
-    def too_bright(self) -> bool:
-        """Whether another chain has brought the scale down since this one was rendered."""
-        return self.supply.scale < self._scale and self.account.drawn > 0
-
     def due(self, rendered_at: float) -> float:
-        if self.too_bright:
+        if self.supply.scale < self._scale and self.account.drawn:  # another chain needs the room
             return rendered_at
         if not self.account.wanted:
             return math.inf

@@ -49,7 +49,7 @@ class Plan:
         return self._darken(channels.take(self._channels, mode="wrap"))
 
     def gather_picture(self, rgb: Bytes) -> Bytes:
-        """The same picture on every segment, as if it had been sent, with white where it has its own channel."""
+        """One picture on every segment, as if sent. A white channel gets what all three colours share."""
         rgbw = np.column_stack([rgb, np.minimum.reduce(list(rgb.T))])
         return self._darken(rgbw.take(self._pixels * 4 + self.colors))
 
@@ -64,7 +64,8 @@ class Plan:
         """Wire bytes as red, green and blue for each LED, with white folded in."""
         rgbw = np.zeros((self.chain.leds, 4), np.uint16)
         rgbw[np.arange(wire.size) // self.chain.chip.colors, self.colors] = wire
-        return np.minimum(rgbw[:, :3] + rgbw[:, 3:], 255).astype(np.uint8).tobytes()
+        rgb: Bytes = np.minimum(rgbw[:, :3] + rgbw[:, 3:], 255).astype(np.uint8)
+        return rgb.tobytes()
 
     def _darken(self, levels: Bytes) -> Bytes:
         if self._unfed is not None:

@@ -1,6 +1,7 @@
 """Every chain of a layout, with what they share: the supplies and the master dimmer."""
 
 from collections.abc import Mapping
+from dataclasses import dataclass, field
 from threading import Lock
 
 from pixeld_config import Layout
@@ -13,6 +14,24 @@ from .plan import Plan
 from .supply import Supply
 
 
+@dataclass(frozen=True)
+class _Lasting:
+    """What a renderer has in common with the one before it."""
+
+    lock: Lock = field(default_factory=Lock)  # one for all the supplies, as a chain may span several
+    dimmer: Dimmer = field(default_factory=lambda: Dimmer(None))
+    histories: Mapping[str, History] = field(default_factory=dict)
+    supplies: dict[str, Supply] = field(default_factory=dict)
+
+    def for_layout(self, layout: Layout) -> "_Lasting":
+        return _Lasting(
+            self.lock,
+            self.dimmer if self.dimmer.channel == layout.dimmer else Dimmer(layout.dimmer),
+            {chain.name: self.histories.get(chain.name, History()) for chain in layout.chains},
+            {supply.name: self.supplies.get(supply.name, Supply()) for supply in layout.config.supplies},
+        )
+
+
 class Renderer:
     """Built once for each config.
 
@@ -23,40 +42,33 @@ class Renderer:
     def __init__(
         self, layout: Layout, frame_seconds: Mapping[str, float], previous: "Renderer | None" = None
     ) -> None:
-        config = layout.config
-        chains = [chain for chain in layout.chains if chain.leds]
-        supplies, histories = (previous.supplies, previous._histories) if previous else ({}, {})
-        self._lock: Lock = previous._lock if previous else Lock()  # one for all: a chain may span supplies
-        self._dimmer: Dimmer = Dimmer(layout.dimmer)
-        if previous and previous._dimmer.channel == layout.dimmer:
-            self._dimmer = previous._dimmer
-        self._histories: dict[str, History] = {c.name: histories.get(c.name, History()) for c in chains}
-        self.supplies: dict[str, Supply] = {s.name: supplies.get(s.name, Supply()) for s in config.supplies}
+        self.lasting: _Lasting = (previous.lasting if previous else _Lasting()).for_layout(layout)
+        self.supplies = self.lasting.supplies
         self.chains: dict[str, ChainRenderer] = {}
-
+        config, lock = layout.config, self.lasting.lock
         feeds: dict[str, dict[str, Feed]] = {name: {} for name in self.supplies}
-        for chain in chains:
+        for chain in layout.chains:
+            if not chain.leds:
+                continue
             name, seconds = chain.name, frame_seconds[chain.name]
             plan = Plan(chain, fine=chain.settings.dither and can_dither(seconds))
-            looks = Looks(plan, config.master.brightness, self._dimmer, self._histories[name])
+            looks = Looks(plan, config.master.brightness, self.lasting.dimmer, self.lasting.histories[name])
             named = dict.fromkeys(s.supply for s in chain.segments if s.supply and s.leds)
             for supply in named:
                 feeds[supply][name] = Feed(plan, supply, self.supplies[supply])
-            self.chains[name] = ChainRenderer(
-                plan, looks, [feeds[s][name] for s in named], self._lock, seconds
-            )
-        with self._lock:
+            self.chains[name] = ChainRenderer(plan, looks, [feeds[s][name] for s in named], lock, seconds)
+        with lock:
             for setting in config.supplies:
                 self._connect(self.supplies[setting.name], setting.amps, feeds[setting.name])
 
     @property
     def dimmer(self) -> float:
         """The master dimmer's factor."""
-        return self._dimmer.factor
+        return self.lasting.dimmer.factor
 
     def _connect(self, supply: Supply, limit: float, feeds: Mapping[str, Feed]) -> None:
+        loads = {name: self.chains[name] for name in feeds}
         idle = sum(feed.idle for feed in feeds.values())
-        dithers = any(self.chains[name].dithering for name in feeds)
-        supply.connect(limit, idle, {name: self.chains[name].forecast for name in feeds}, dithers=dithers)
+        supply.connect(limit, idle, loads, dithers=any(load.dithering for load in loads.values()))
         for name, feed in feeds.items():
             feed.account = supply.accounts[name]

@@ -7,19 +7,28 @@ All amps here are on top of the LEDs' idle draw, except where `Supply` reports t
 
 import math
 from collections import deque
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from typing import Protocol
 
 from pixeld.frames.frame import Frame
 
 from .controls import Controls
 
+SLACK = 1e-9  # amps of floating-point error
+_SURVEY_LASTS = 0.02  # seconds, for an unchanged frame: fades and patterns move by themselves
 _MEMORY = 2.0  # seconds for which a peak holds the scale down, so that a beat does not pump
 _RECOVERY = 0.25  # of full scale, each second
 _FAREWELL = 1.0  # seconds in which a chain that a reload has removed is sure to be blanked
 _DITHER_ROOM = 0.99  # a dithered frame may draw a little more than its average
 
-Forecast = Callable[[Frame, Controls, float], None]
+
+class Load(Protocol):
+    """A chain, as its supply sees it."""
+
+    wake: Callable[[], None]
+
+    def forecast(self, frame: Frame, controls: Controls, now: float) -> None: ...
 
 
 @dataclass(slots=True, eq=False)
@@ -48,9 +57,9 @@ class Supply:
         self.recovers_at = math.inf  # when the scale can next rise, if nothing changes
         self.accounts: dict[str, Account] = {}
         self._idle = self._room = 0.0
-        self._forecasts: list[Forecast] = []
+        self._loads: list[Load] = []
         self._removed: dict[str, float | None] = {}  # chains, and when they can be forgotten
-        self._surveyed: tuple[Frame | None, Controls | None, float] = (None, None, -math.inf)
+        self._surveyed: tuple[Frame | None, Controls | None] = (None, None)
         self._fits: deque[tuple[float, float]] = deque()  # ascending scales, and when each was last needed
         self._time = -math.inf
 
@@ -64,34 +73,35 @@ class Supply:
         """What those frames would draw with no limit."""
         return self._idle + sum(account.wanted for account in self.accounts.values())
 
-    def connect(self, limit: float, idle: float, chains: Mapping[str, Forecast], *, dithers: bool) -> None:
+    def connect(self, limit: float, idle: float, chains: Mapping[str, Load], *, dithers: bool) -> None:
         """Set what it feeds. Chains that it fed before keep their accounts."""
         if limit != self.limit:
             self.scale = 1.0
             self._fits.clear()
         self.limit, self._idle = limit, idle
         self._room = max(0.0, limit - idle) * (_DITHER_ROOM if dithers else 1)
-        self._forecasts = list(chains.values())
+        self._loads = list(chains.values())
         self._removed = dict.fromkeys(self.accounts.keys() - chains.keys())
         self.accounts = {name: Account() for name in chains} | self.accounts
-        self._surveyed = (None, None, -math.inf)
+        self._surveyed = (None, None)
 
-    def survey(self, frame: Frame, controls: Controls, now: float) -> None:
-        """Set the scale, from what *every* chain will want of this frame.
+    def survey(self, frame: Frame, controls: Controls, now: float) -> Sequence[Load]:
+        """Set the scale from what *every* chain will want of this frame. Returns the chains to wake.
 
         Otherwise, on a flash, the first chains to be rendered would take the whole supply.
         """
-        known_frame, known_controls, then = self._surveyed
-        if frame is known_frame and controls is known_controls and now <= then:
-            return
-        if known_frame and frame.time < known_frame.time:  # another thread is a frame ahead
-            frame = known_frame
-        self._surveyed = frame, controls, now
-        for forecast in self._forecasts:
-            forecast(frame, controls, now)
+        known_frame, known_controls = self._surveyed
+        # Another thread may be a frame ahead of this one.
+        covered = known_frame is not None and (frame is known_frame or frame.time < known_frame.time)
+        if covered and controls is known_controls and now < self._time + _SURVEY_LASTS:
+            return ()
+        self._surveyed = frame, controls
+        for load in self._loads:
+            load.forecast(frame, controls, now)
         self._forget_removed(now)
-        wanted = self.wanted - self._idle
-        self._follow(self._room / wanted if wanted > self._room + 1e-9 else 1.0, max(now, self._time))
+        wanted, before = self.wanted - self._idle, self.scale
+        self._follow(self._room / wanted if wanted > self._room + SLACK else 1.0, max(now, self._time))
+        return self._loads if self.scale < before else ()
 
     def allowance(self, account: Account, now: float) -> float:
         """The most that a chain's next frame may draw."""
