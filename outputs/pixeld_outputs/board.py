@@ -18,29 +18,43 @@ class Board:
     name: str  # such as "Raspberry Pi 5 Model B Rev 1.0", or "this machine" if it gives none
     pi: int | None = None  # None: not a Raspberry Pi
     revision: int | None = None
+    root: Path = ROOT
+
+    def path(self, path: str | Path) -> Path:
+        """Where a system path lies in this board's tree."""
+        return self.root / str(path).lstrip("/")
+
+    def read(self, path: str | Path) -> str:
+        """The text of a system file, or nothing if it cannot be read."""
+        try:
+            return self.path(path).read_text("utf-8", "replace").strip("\0 \n")
+        except OSError:
+            return ""
 
 
-def detect_board(root: Path = ROOT) -> Board:
+def detect_board(root: Path | None = None) -> Board:
     """Ask the device tree, then /proc/cpuinfo, which is all that a container may see."""
-    cpuinfo = dict(re.findall(r"^(Model|Revision)\s*: *(.+)$", peek(root, "proc/cpuinfo"), re.MULTILINE))
-    name = peek(root, "proc/device-tree/model").strip("\0 ") or cpuinfo.get("Model", "")
+    tree = Board("this machine", root=root or ROOT)
+    cpuinfo = dict(re.findall(r"^(Model|Revision)\s*: *(.+)$", tree.read("/proc/cpuinfo"), re.MULTILINE))
+    name = tree.read("/proc/device-tree/model") or cpuinfo.get("Model", "")
     code = cpuinfo.get("Revision", "")
     revision = int(code, 16) if re.fullmatch(r"[0-9a-f]+", code) else None
-    chips = re.findall(r"brcm,(bcm\d+)", peek(root, "proc/device-tree/compatible"))
+    chips = re.findall(r"brcm,(bcm\d+)", tree.read("/proc/device-tree/compatible"))
     pi = next((_BY_CHIP[chip] for chip in chips if chip in _BY_CHIP), None)
     if pi is None and revision is not None and name.startswith("Raspberry Pi"):
         pi = _BY_PROCESSOR.get(revision >> 12 & 15) if revision >> 23 & 1 else 1
-    return Board(name or "this machine", pi, revision if pi else None)
+    return Board(name or tree.name, pi, revision if pi else None, tree.root)
 
 
-def peek(root: Path, path: str | Path) -> str:
-    """The text of a system file, or nothing if it cannot be read."""
+def cells(path: Path) -> list[int]:
+    """The numbers in a device-tree property; none if it cannot be read."""
     try:
-        return below(root, path).read_text("utf-8", "replace").strip()
+        raw = path.read_bytes()
     except OSError:
-        return ""
+        return []
+    return [int.from_bytes(raw[at : at + 4], "big") for at in range(0, len(raw), 4)]
 
 
-def below(root: Path, path: str | Path) -> Path:
-    """Where a system path lies in the tree at `root`."""
-    return root / str(path).lstrip("/")
+def add_to_config_txt(*lines: str) -> str:
+    """A fix. Lines to be typed stand between backticks, here and in every other fix."""
+    return f"Add {', then '.join(f'`{line}`' for line in lines)} to /boot/firmware/config.txt, and reboot."

@@ -1,11 +1,15 @@
 """From chains to the drivers that carry them."""
 
 from collections import defaultdict
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable, Iterable, Iterator
+from dataclasses import replace
 from importlib import import_module
 
 from pixeld_config import Layout, Mistake
+from pixeld_config.outputs import AutoOutput
 
+from .auto import AutoDriver, choose_output
+from .board import Board, detect_board
 from .driver import Driver, OutputError, Wire
 
 _DRIVERS = {
@@ -14,18 +18,34 @@ _DRIVERS = {
     "spi": "SpiDriver",
     "pio": "PioDriver",
     "dpi": "DpiDriver",
+    "auto": "AutoDriver",
 }
 
 
-def plan_devices(layout: Layout) -> list[Driver]:
-    """One unopened driver for each device of a layout that has passed `check_devices`."""
-    return [kind(wires) for kind, wires in _group(layout)]
+def plan_devices(layout: Layout, board: Board | None = None) -> list[Driver]:
+    """One unopened driver for each device of a layout that has passed `check_devices`.
+
+    `auto` chains are fitted to `board`, by default the one at hand, round the chains that name a driver.
+    """
+    wires = {wire.name: wire for wire in _wires(layout)}
+    unfit = {}
+    for wire in list(wires.values()):
+        if isinstance(wire.output, AutoOutput):
+            try:
+                wires[wire.name] = _fit(wire, board or detect_board(), list(wires.values()))
+            except OutputError as error:
+                unfit[wire.name] = error
+    drivers = [kind(group) for kind, group in _group(wires.values())]
+    for driver in drivers:
+        if isinstance(driver, AutoDriver):
+            driver.refusal = unfit[driver.wires[0].name]
+    return drivers
 
 
 def check_devices(layout: Layout) -> Iterator[Mistake]:
     """A config rule: find the chains that their device could never carry."""
     places = {chain.name: chain.place for chain in layout.chains}
-    for kind, wires in _group(layout):
+    for kind, wires in _group(_wires(layout)):
         refused = [(wire, error) for wire in wires if (error := _refusal(kind, [wire]))]
         if not refused and len(wires) > 1 and (error := _refusal(kind, wires)):
             refused = [(wires[-1], error)]
@@ -41,12 +61,22 @@ def _refusal(kind: type[Driver], wires: list[Wire]) -> OutputError | None:
     return None
 
 
-def _group(layout: Layout) -> list[tuple[type[Driver], list[Wire]]]:
+def _fit(wire: Wire, board: Board, wires: list[Wire]) -> Wire:
+    fitted = replace(wire, output=choose_output(wire, board, [other.output for other in wires]))
+    kind, group = _group([fitted, *wires])[0]
+    kind(group)  # it may refuse the chip, the length or the company
+    return fitted
+
+
+def _wires(layout: Layout) -> list[Wire]:
+    chains = (chain for chain in layout.chains if chain.leds)
+    return [Wire(chain.name, chain.chip, chain.leds, chain.settings.output) for chain in chains]
+
+
+def _group(wires: Iterable[Wire]) -> list[tuple[type[Driver], list[Wire]]]:
     groups: dict[tuple[type[Driver], Hashable], list[Wire]] = defaultdict(list)
-    for chain in layout.chains:
-        if chain.leds:
-            wire = Wire(chain.name, chain.chip, chain.leds, chain.settings.output)
-            name = wire.output.driver
-            kind = getattr(import_module(f".{name}", __package__), _DRIVERS[name])
-            groups[kind, kind.device_of(wire)].append(wire)
-    return [(kind, wires) for (kind, _), wires in groups.items()]
+    for wire in wires:
+        name = wire.output.driver
+        kind = getattr(import_module(f".{name}", __package__), _DRIVERS[name])
+        groups[kind, kind.device_of(wire)].append(wire)
+    return [(kind, group) for (kind, _), group in groups.items()]
