@@ -41,6 +41,13 @@ class Wire:
         return self.leds * self.chip.colors
 
     @property
+    def bit_seconds(self) -> float:
+        """One bit at 800 kbps, or as much longer as the chip needs."""
+        chip = self.chip
+        least_us = max(chip.period_min, chip.t0h[0] + chip.t0l_min, chip.t1h[0] + chip.t1l_min)
+        return max(BIT_SECONDS, least_us * 1e-6)
+
+    @property
     def reset_seconds(self) -> float:
         return max(RESET_SECONDS, self.chip.reset * 1e-6)
 

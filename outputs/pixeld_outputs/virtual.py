@@ -17,9 +17,7 @@ _SYMBOL_SECONDS = BIT_SECONDS / 20  # fine enough for any window
 
 
 def _wire_seconds(wire: Wire) -> float:
-    chip = wire.chip
-    least_us = max(chip.period_min, chip.t0h[0] + chip.t0l_min, chip.t1h[0] + chip.t1l_min)
-    return wire.size * 8 * max(BIT_SECONDS, least_us * 1e-6) + wire.reset_seconds
+    return wire.size * 8 * wire.bit_seconds + wire.reset_seconds
 
 
 class VirtualDriver(Driver):
