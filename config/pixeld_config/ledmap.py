@@ -26,4 +26,4 @@ def read_ledmap(path: Path) -> LedMap:
     if not (isinstance(leds, list) and 0 < len(leds) <= MAX_CHAIN_LEDS and {*map(type, leds)} == {int}):
         raise ConfigError([Mistake((), "it has no 'map' list of whole numbers", fix)], str(path))
     width = document.get("width")
-    return LedMap(tuple(leds), width if isinstance(width, int) and 0 < width <= len(leds) else None)
+    return LedMap(tuple(leds), width if type(width) is int and 0 < width <= len(leds) else None)

@@ -62,7 +62,7 @@ class Placer:
             pixels = max(0, min(cells * group, MAX_CHANNELS))
         inputs = -(-pixels // group)
         index_map = None
-        if ledmap:  # as in WLED, pixels past the end of the map stay where they are
+        if ledmap and segment.pixels != 0:  # as in WLED, pixels past the end of the map stay where they are
             index_map = (*ledmap.leds, *range(len(ledmap.leds), inputs if segment.pixels else 0))
             inputs = len(index_map)
         white = segment.white or chain.white

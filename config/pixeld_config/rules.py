@@ -16,6 +16,7 @@ def check_layout(layout: Layout) -> Iterator[Mistake]:
     yield from _distinct("port", ((("input", name), port) for name, port in config.input.ports.items()))
     for chain in chains:
         yield from _check_chain(chain)
+        yield from _check_idle(chain)
         for segment in chain.segments:
             yield from _check_size(segment)
             yield from _check_wiring(segment)
@@ -50,6 +51,16 @@ def _check_chain(chain: PlacedChain) -> Iterator[Mistake]:
             yield Mistake((*place, "color_order"), message, fix)
 
 
+def _check_idle(chain: PlacedChain) -> Iterator[Mistake]:
+    idle, place = chain.settings.idle, (*chain.place, "idle")
+    if idle.model_fields_set and "mode" not in idle.model_fields_set:
+        message = "it has no 'mode', so the chain would hold its last look for ever"
+        yield Mistake(place, message, 'Add mode = "fade" or mode = "black", or remove \'idle\'.')
+    if chain.chip.colors == 3 and idle.color[7:].strip("0"):
+        message = f"{idle.color!r} has white, but {chain.settings.chip} has no white LED"
+        yield Mistake((*place, "color"), message, "Write it as '#rrggbb'.")
+
+
 def _check_size(segment: PlacedSegment) -> Iterator[Mistake]:
     wiring, place = segment.wiring, segment.place
     if wiring.pixels is None and not (wiring.matrix or wiring.map or wiring.ledmap):
@@ -79,8 +90,10 @@ def _check_wiring(segment: PlacedSegment) -> Iterator[Mistake]:
 def _check_index_map(segment: PlacedSegment) -> Iterator[Mistake]:
     place = (*segment.place, "ledmap" if segment.wiring.ledmap else "map")
     count = -(-segment.pixels // max(segment.wiring.group, 1))
+    if segment.index_map and not count:
+        yield Mistake(place, "it names no LED", "Number the LEDs from 0; a negative entry means none.")
     for index, led in enumerate(segment.index_map or ()):
-        if led >= count > 0:
+        if led >= count:
             message = f"entry {index} names LED {led}, but the segment has {count}"
             yield Mistake(place, message, f"Use 0 to {count - 1}, or -1 for none, or raise 'pixels'.")
             return

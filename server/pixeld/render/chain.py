@@ -11,7 +11,7 @@ from pixeld.frames.frame import Frame
 
 from .arrays import Bytes, Light
 from .controls import Controls
-from .dither import DITHER_STEP, Dither, between_steps
+from .dither import DITHER_STEP, Dither
 from .feed import Feed
 from .interpolate import Interpolator
 from .looks import Look, Looks, Showing
@@ -31,7 +31,7 @@ class ChainRenderer:
         self._plan, self._looks, self._feeds, self._lock = plan, looks, feeds, lock
         self._dither = Dither(plan.colors.size) if plan.fine else None
         self._interpolator = Interpolator(frame_seconds) if plan.chain.settings.interpolate else None
-        self._wire: Bytes = np.zeros(plan.colors.size, np.uint8)
+        self.wire: Bytes = np.zeros(plan.colors.size, np.uint8)  # the frame last rendered
         self._rendered_at = self._due = -math.inf
 
     def render(self, frame: Frame, controls: Controls, now: float) -> Bytes:
@@ -43,16 +43,16 @@ class ChainRenderer:
             light, wire = self._limit(light, frame, controls, now)
         else:
             wire = self._to_bytes(light)
-        if self._dither and between_steps(light):
+        if self._dither and self._dither.needed(light):
             due = min(due, now + DITHER_STEP)
-        self._wire, self.showing, self._rendered_at, self._due = wire, look.showing, now, due
+        self.wire, self.showing, self._rendered_at, self._due = wire, look.showing, now, due
         return wire
 
     def sent(self, latched_at: float) -> None:
         """The frame last rendered has started, and the LEDs will show it from this time."""
         for feed in self._feeds:
             with self._lock:
-                feed.account.sent(latched_at)
+                feed.supply.sent(feed.account, latched_at)
 
     @property
     def due(self) -> float:
@@ -65,17 +65,24 @@ class ChainRenderer:
     @property
     def amps(self) -> float:
         """The estimate for the last frame."""
-        return self._plan.amps(self._wire)
+        return self._plan.amps(self.wire)
 
     def picture(self) -> bytes:
         """The last frame as red, green and blue for each LED in wire order, with white folded in."""
-        return self._plan.picture(self._wire)
+        return self._plan.picture(self.wire)
 
     def forecast(self, frame: Frame, controls: Controls, now: float) -> None:
         """Tell its supplies what it will want. The work is kept for `render`."""
         light = self._looks.choose(frame, controls, now).light
         for feed in self._feeds:
             feed.account.wanted = feed.wanted(light)
+
+    def take_over(self, previous: "ChainRenderer") -> None:
+        """Own what the LEDs show now, even if the reload has put them on another supply."""
+        if previous.wire.size == self.wire.size:
+            self.wire, self.showing = previous.wire, previous.showing
+            for feed in self._feeds:
+                feed.supply.draw(feed.account, feed.amps(self.wire))
 
     def _interpolate(self, look: Look, frame: Frame, now: float) -> tuple[Light, float]:
         if self._interpolator and look.showing == "live":
@@ -97,7 +104,7 @@ class ChainRenderer:
             for feed in self._feeds:
                 feed.draw(wire, dimmed)
         for chain in outshone:
-            if chain is not self:
+            if chain is not self and chain.due <= now:
                 chain.wake()
         return dimmed, wire
 

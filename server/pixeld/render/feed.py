@@ -26,14 +26,15 @@ class Feed:
         self._amps_a_step = plan.amps_a_step
         self._color_step = chip.color_ma / 255_000
         self._white_extra = (chip.full_ma[-1] - chip.color_ma) / 255_000
+        self._total = np.promote_types(np.uint32, np.min_scalar_type(self._indexes.size * 0xFFFF))
         self._measured: tuple[Light | None, float] = (None, 0.0)
         self._scale = 1.0  # of the frame last rendered
         self._allowance = math.inf
 
     def amps(self, light: Light) -> float:
-        amps = self._color_step * _total(light[self._bytes])
+        amps = self._color_step * int(np.add.reduce(light[self._bytes], None, self._total))
         if self._white_extra:
-            amps += self._white_extra * _total(light[self._whites])
+            amps += self._white_extra * int(np.add.reduce(light[self._whites], None, self._total))
         return amps / 256 if light.itemsize == 2 else amps
 
     def wanted(self, light: Light) -> float:
@@ -50,9 +51,10 @@ class Feed:
             self._scale = self._allowance / wanted
         if self._scale == 1:
             return light
-        dimmed = (light[self._bytes] * np.float32(self._scale * _SHADE)).astype(light.dtype)
+        dimmed = light[self._bytes].astype(np.float32)
+        dimmed *= self._scale * _SHADE
         if dimmed.size == light.size:
-            return dimmed
+            return dimmed.astype(light.dtype)
         light = light.copy()
         light[self._bytes] = dimmed
         return light
@@ -65,7 +67,7 @@ class Feed:
             enough = np.searchsorted(self._amps_a_step[lifted].cumsum(), amps - self._allowance) + 1
             wire[lifted[:enough]] -= 1
             amps = self.amps(wire)
-        self.account.draw(amps)
+        self.supply.draw(self.account, amps)
 
     def due(self, rendered_at: float) -> float:
         if self.supply.scale < self._scale and self.account.drawn:  # another chain needs the room
@@ -74,7 +76,3 @@ class Feed:
             return math.inf
         behind = self._scale < self.supply.scale
         return max(rendered_at + MOTION_STEP, rendered_at if behind else self.supply.recovers_at)
-
-
-def _total(light: Light) -> int:
-    return int(np.add.reduce(light, dtype=np.uint32 if light.size <= 65_536 else np.uint64))

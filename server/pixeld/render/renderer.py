@@ -60,6 +60,9 @@ class Renderer:
         with lock:
             for setting in config.supplies:
                 self._connect(self.supplies[setting.name], setting.amps, feeds[setting.name])
+            for name, before in previous.chains.items() if previous else ():
+                if name in self.chains:
+                    self.chains[name].take_over(before)
 
     @property
     def dimmer(self) -> float:

@@ -37,15 +37,9 @@ class Account:
 
     wanted: float = 0.0  # by its newest look, unlimited
     drawn: float = 0.0  # by the frame last rendered
-    standing: float = 0.0  # the most among the frame last sent and those rendered since
-    passing: float = 0.0  # the most among earlier frames, which the LEDs may show...
-    until: float = -math.inf  # ...until this time
-
-    def draw(self, amps: float) -> None:
-        self.drawn, self.standing = amps, max(self.standing, amps)
-
-    def sent(self, latched_at: float) -> None:
-        self.passing, self.until, self.standing = self.standing, latched_at, self.drawn
+    coming: float = 0.0  # the most among the frame last sent and those rendered since
+    held: float = 0.0  # the same, with the earlier frames that the LEDs may still be showing
+    latches_at: float = math.inf  # when those earlier frames are gone
 
 
 class Supply:
@@ -56,7 +50,8 @@ class Supply:
         self.scale = 1.0
         self.recovers_at = math.inf  # when the scale can next rise, if nothing changes
         self.accounts: dict[str, Account] = {}
-        self._idle = self._room = 0.0
+        self._idle = self._room = self._free = 0.0
+        self._next_latch = -math.inf
         self._loads: list[Load] = []
         self._removed: dict[str, float | None] = {}  # chains, and when they can be forgotten
         self._surveyed: tuple[Frame | None, Controls | None] = (None, None)
@@ -83,6 +78,7 @@ class Supply:
         self._loads = list(chains.values())
         self._removed = dict.fromkeys(self.accounts.keys() - chains.keys())
         self.accounts = {name: Account() for name in chains} | self.accounts
+        self._release(-math.inf)
         self._surveyed = (None, None)
 
     def survey(self, frame: Frame, controls: Controls, now: float) -> Sequence[Load]:
@@ -105,12 +101,28 @@ class Supply:
 
     def allowance(self, account: Account, now: float) -> float:
         """The most that a chain's next frame may draw."""
-        held = [
-            a.passing if a.passing > a.standing and now < a.until else a.standing
-            for a in self.accounts.values()
-        ]
-        own = max(account.standing, account.passing if now < account.until else 0)
-        return own + max(0.0, self.limit - self._idle - sum(held))
+        if now >= self._next_latch:
+            self._release(now)
+        return account.held + self._free if self._free > 0 else account.held
+
+    def draw(self, account: Account, amps: float) -> None:
+        account.drawn, account.coming = amps, max(account.coming, amps)
+        if amps > account.held:
+            self._free -= amps - account.held
+            account.held = amps
+
+    def sent(self, account: Account, latched_at: float) -> None:
+        account.coming, account.latches_at = account.drawn, latched_at
+        self._next_latch = min(self._next_latch, latched_at)
+
+    def _release(self, now: float) -> None:
+        """Give back what was held for frames that the LEDs no longer show."""
+        accounts = self.accounts.values()
+        for account in accounts:
+            if now >= account.latches_at:
+                account.held, account.latches_at = account.coming, math.inf
+        self._free = self.limit - self._idle - sum(account.held for account in accounts)
+        self._next_latch = min((account.latches_at for account in accounts), default=math.inf)
 
     def _follow(self, fit: float, now: float) -> None:
         """Fall to the scale that fits at once. Rise slowly, and no higher than has fitted of late."""
@@ -139,3 +151,4 @@ class Supply:
             elif now >= deadline:
                 del self._removed[name]
                 self.accounts = {other: a for other, a in self.accounts.items() if other != name}
+                self._release(now)

@@ -1,0 +1,105 @@
+"""Render with gamma, the power limit and dither on, against a loop over rpi_ws281x's setPixelColor.
+
+The loop only copies pixels into the library's buffer: it does none of the three. Each side is called once
+every 25 ms, as in service, so its caches are as cold as they would be. The figures are CPU time.
+"""
+
+import atexit
+import ctypes
+import statistics
+import time
+
+import _rpi_ws281x as ws
+import numpy as np
+from rpi_ws281x import Color, PixelStrip
+
+from pixeld.frames.frame import Frame
+from pixeld.render import Controls, Renderer
+from pixeld_config import parse_config
+
+PERIOD = 0.025
+ROUNDS, FRAMES = 5, 12
+CASES = [(1, 1024, 8), (1, 24_576, 40), (24, 1024, 40)]  # chains, pixels on each, and the ratio to reach
+
+
+def pixeld_renderer(chains, pixels):
+    """A function that does for one frame all that the writer asks of render."""
+    chain = {"pixels": pixels, "gamma": 2.2, "dither": True, "supply": "all", "output": {"driver": "virtual"}}
+    supply = {"name": "all", "amps": chains * pixels * 0.006}  # about half of what noise wants
+    layout = parse_config({"supplies": [supply], "chains": [chain] * chains})
+    # Chains this long are too slow to dither. Their wires are given out as fast, so that the work is done.
+    renderer = Renderer(layout, {chain.name: 0.001 for chain in layout.chains})
+    controls = Controls()
+
+    def show(frame):
+        for chain in renderer.chains.values():
+            chain.render(frame, controls, frame.time)
+        for chain in renderer.chains.values():
+            chain.sent(frame.time + 0.001)
+            assert chain.due < frame.time + PERIOD  # it is dithering
+        assert renderer.supplies["all"].scale < 1
+
+    return show
+
+
+def pixel_loop(pixels):
+    """The usual way to fill a strip from Python. The strip is never started, so no hardware is touched."""
+    strip = PixelStrip(pixels, 18)
+    strip._leds.disown()  # noqa: SLF001 - or the binding complains that it cannot free it
+    atexit.unregister(strip._cleanup)  # noqa: SLF001 - it would stop a device that was never started
+    channel = strip._channel  # noqa: SLF001
+    leds = (ctypes.c_uint32 * pixels)()
+    _lend(channel, leds)
+
+    def show(frame):
+        data = frame.levels.tobytes()
+        for pixel in range(pixels):
+            at = 3 * pixel
+            strip.setPixelColor(pixel, Color(data[at], data[at + 1], data[at + 2]))
+        assert leds[-1] == int.from_bytes(data[3 * pixels - 3 : 3 * pixels])
+
+    return show
+
+
+def _lend(channel, leds):
+    """Point a channel at our buffer, in place of the one that starting it would allocate."""
+
+    class Channel(ctypes.Structure):
+        _fields_ = (("gpio_invert_count_type", ctypes.c_int * 4), ("leds", ctypes.c_void_p))
+
+    Channel.from_address(int(channel)).leds = ctypes.addressof(leds)
+    assert int(ws.ws2811_channel_t_leds_get(channel)) == ctypes.addressof(leds)
+
+
+def paced(show, size, random):
+    """The median CPU seconds for a frame of noise."""
+    live, costs = np.ones(size, bool), []
+    for _ in range(FRAMES):
+        time.sleep(PERIOD)
+        frame = Frame(random.integers(0, 256, size, np.uint8), live, time.monotonic(), range(size))
+        start = time.thread_time()
+        show(frame)
+        costs.append(time.thread_time() - start)
+    return statistics.median(costs)
+
+
+def run():
+    """Print a row for each case, and return whether every ratio reached its target."""
+    random, reached = np.random.default_rng(0), True
+    print(f"Render against a setPixelColor loop: CPU a frame, median (range) of {ROUNDS} alternating rounds")
+    for chains, pixels, target in CASES:
+        sides = pixeld_renderer(chains, pixels), pixel_loop(chains * pixels)
+        size = 3 * chains * pixels
+        ours, theirs = np.array([[paced(show, size, random) for show in sides] for _ in range(ROUNDS)]).T
+        ratios = theirs / ours
+        reached &= bool(np.median(ratios) >= target)
+        print(
+            f"{chains:3} x {pixels:6,} pixels: {np.median(ours) * 1e6:6,.0f} us against "
+            f"{np.median(theirs) * 1e6:6,.0f} us, {np.median(ratios):5.1f} times faster "
+            f"({ratios.min():.1f} to {ratios.max():.1f}; target {target})"
+        )
+    return reached
+
+
+if __name__ == "__main__":
+    raise SystemExit(not run())
