@@ -1,0 +1,53 @@
+"""Read xLights' XML files and their attributes."""
+
+import re
+from pathlib import Path
+from xml.etree.ElementTree import Element, ParseError
+
+from defusedxml import DefusedXmlException
+from defusedxml.ElementTree import fromstring
+
+from pixeld_config.files import read_text
+
+from .show import SIZE_LIMIT, fault
+
+
+class UnreadableError(ValueError):
+    """Why a model or a network makes no sense, in words that follow its name."""
+
+
+def read_xml(path: Path, root: str) -> Element:
+    fix = "Open the show in xLights and save it, or take the file from its Backup folder."
+    try:
+        element = fromstring(read_text(path, SIZE_LIMIT).lstrip())
+    except DefusedXmlException:
+        raise fault("it declares XML entities, which xLights never does", fix, path) from None
+    except ParseError as error:
+        raise fault(f"it is not valid XML ({error})", fix, path) from None
+    if element.tag != root:
+        raise fault(f"it holds <{element.tag[:40]}>, not <{root}>", fix, path)
+    return element
+
+
+def whole(text: str, what: str) -> int:
+    if not (found := re.fullmatch(r"\s*([+-]?[0-9]{1,9})(\.0*)?\s*", text)):
+        raise UnreadableError(f"its {what} is {text[:40]!r}, not a whole number")
+    return int(found[1])
+
+
+def count(element: Element, *names: str, default: int = 0) -> int:
+    """The first of these attributes that is set."""
+    for name in names:
+        if text := element.get(name, "").strip():
+            if (value := whole(text, name)) < 0:
+                raise UnreadableError(f"its {name} is negative")
+            return value
+    return default
+
+
+def decimal(element: Element, name: str, default: float) -> float:
+    text = element.get(name, "").strip()
+    try:
+        return float(text.replace(",", ".") or default)
+    except ValueError:
+        raise UnreadableError(f"its {name} is {text[:40]!r}, not a number") from None
