@@ -1,0 +1,23 @@
+"""`pixeld run`."""
+
+from pathlib import Path
+
+import click
+
+
+@click.command()
+@click.argument("config", type=click.Path(path_type=Path), required=False)
+def command(config: Path | None) -> None:
+    """Run the daemon.
+
+    With no CONFIG it runs one virtual chain of 1024 pixels, and touches no pin.
+    SIGHUP reloads CONFIG. SIGTERM or Ctrl-C blanks the chains and stops.
+    """
+    from pixeld import service
+    from pixeld.logs import start_logging
+    from pixeld.store import Store
+
+    store = Store(config)
+    layout = store.check(store.text)
+    start_logging()
+    service.run(service.serve(store, layout))

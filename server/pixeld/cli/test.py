@@ -1,0 +1,72 @@
+"""`pixeld test`."""
+
+import asyncio
+from math import inf
+from pathlib import Path
+
+import click
+
+from pixeld import service
+from pixeld.engine import Engine
+from pixeld.render import Controls, Pattern
+from pixeld_config import Layout, load_config
+from pixeld_config.errors import printable, suggest
+from pixeld_outputs.devices import check_devices
+
+from ._options import pattern_option, seconds_option
+
+
+@click.command()
+@click.argument("config", type=click.Path(path_type=Path))
+@pattern_option
+@click.option("--chain", metavar="NAME", help="Only this chain.")
+@click.option("--segment", metavar="NAME", help="Only this segment.")
+@click.option("--brightness", type=click.FloatRange(0, 1), help="[default: 0.2, or 1 under a power limit]")
+@seconds_option
+def command(  # noqa: PLR0913, PLR0917
+    config: Path,
+    pattern: str,
+    chain: str | None,
+    segment: str | None,
+    brightness: float | None,
+    seconds: float | None,
+) -> None:
+    """Show a test pattern, with no sender.
+
+    It opens the outputs itself, so stop a running pixeld first, or use its page in place of this.
+    """
+    layout = load_config(config, check_devices)
+    shown = Pattern(pattern, *_find(layout, chain, segment), brightness)
+    service.run(_show(layout, shown, seconds or inf))
+
+
+def _find(layout: Layout, chain: str | None, segment: str | None) -> tuple[str | None, int | None]:
+    chains = [one for one in layout.chains if chain in (None, one.name)]
+    if not chains:
+        fix = suggest(str(chain), [one.name for one in layout.chains])
+        raise click.BadParameter(f"there is no chain {chain!r}. {fix}", param_hint="--chain")
+    if segment is None:
+        return chain, None
+    places = [(one.name, index, part.name) for one in chains for index, part in enumerate(one.segments)]
+    for name, index, segment_name in places:
+        if segment_name == segment:
+            return name, index
+    fix = suggest(segment, [place[2] for place in places])
+    raise click.BadParameter(f"there is no segment {segment!r}. {fix}", param_hint="--segment")
+
+
+async def _show(layout: Layout, pattern: Pattern, seconds: float) -> None:
+    engine = Engine(layout, lambda *_: None)
+    engine.controls = Controls(pattern=pattern)
+    try:
+        await engine.start(listen=False)
+        faults = [f"{writer.driver.name}: {writer.fault}" for writer in engine.writers.all if writer.fault]
+        for fault in faults:
+            click.echo(printable(fault), err=True)
+        if len(faults) < len(engine.writers.all):
+            click.echo(f"Showing '{pattern.kind}'. Ctrl-C stops it.", err=True)
+            await (asyncio.sleep(seconds) if seconds < inf else asyncio.Future())
+        if faults:
+            raise click.exceptions.Exit(1)
+    finally:
+        await engine.stop()

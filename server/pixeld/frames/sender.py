@@ -1,0 +1,217 @@
+"""One sender's layer: its packets are staged, and become visible together when its frame ends."""
+
+from collections.abc import Callable, Collection
+from dataclasses import dataclass
+from math import inf
+from typing import NamedTuple
+
+import numpy as np
+
+RECENT_SECONDS = 3.0  # a frame is expected to bring every part that came within this time
+
+
+class Identity(NamedTuple):
+    """What tells senders apart. Never the UDP port: some senders use one for each universe."""
+
+    protocol: str
+    address: str
+    cid: bytes = b""
+
+
+@dataclass(slots=True, eq=False)
+class Part:
+    """The channels that one packet carries, such as a universe. Priority and expiry go by part."""
+
+    key: int
+    start: int  # index of its first channel
+    size: int  # channels that it may carry
+    heard: float
+    length: int = 0  # channels that it has carried
+    priority: int = 0
+    slot_priorities: bytes | None = None  # one for each channel, in place of `priority`; 0 is "not mine"
+    slot_priorities_heard: float = -inf
+    sequence: int | None = None
+    spill: int = 0  # the length of the last packet that had light past `size`, and when that was
+    spill_heard: float = -inf
+
+    @property
+    def channels(self) -> range:
+        """The channels that it may carry, numbered from 1."""
+        return range(self.start + 1, self.start + 1 + self.size)
+
+
+class Sender:
+    """Decides where a sender's frames end. `levels` and `ranks` are those of its last whole frame."""
+
+    def __init__(
+        self,
+        identity: Identity,
+        *,
+        timeout: float,
+        mapped: Collection[int],
+        on_frame: Callable[["Sender", float], None],
+    ) -> None:
+        self.identity = identity
+        self.name = ""
+        self.timeout = timeout
+        self.mapped = mapped  # the keys of all parts that it could send
+        self.parts: dict[int, Part] = {}
+        self.levels = np.zeros(0, np.uint8)
+        self.ranks = np.zeros(0, np.uint8)  # priority + 1 for each channel, or 0; replaced when it changes
+        self.priority = 0
+        self.heard = -inf
+        self.changed = -inf  # when it last gained or lost a part
+        self.frames = 0
+        self.pending = False  # a frame has begun
+        self.synced_until = -inf
+        self.sync_address = 0
+        self.sync_sequence: int | None = None
+
+        self._on_frame = on_frame
+        self._gap = 0.0
+        self._staged = bytearray()
+        self._ranks_stale = False
+        self._recent: set[int] = set()
+        self._come: set[int] = set()  # the parts of the pending frame
+        self._awaited = set(mapped)  # with no history, a frame is whole once all that is mapped has come
+        self._news_at = -inf
+        self._last_start = -1
+        self._ascent = 0  # parts that have come in ascending order without a pause
+
+    def configure(self, size: int, gap: float) -> None:
+        """Fit a channel space of `size`, and end a frame after `gap` seconds of quiet."""
+        self._gap = gap
+        self._staged = self._staged[:size].ljust(size, b"\0")
+        self.levels = np.frombuffer(self.levels.tobytes()[:size].ljust(size, b"\0"), np.uint8)
+        self.ranks = np.frombuffer(self.ranks.tobytes()[:size].ljust(size, b"\0"), np.uint8)
+
+    @property
+    def due(self) -> float:
+        """When the pending frame ends if nothing more comes."""
+        return max(self._news_at + self._gap, self.synced_until) if self.pending else inf
+
+    @property
+    def outstanding(self) -> int:
+        """How many more parts the pending frame is expected to bring."""
+        return len(self._awaited) if self.pending else 0
+
+    def add(self, key: int, start: int, size: int, now: float) -> Part:
+        part = self.parts[key] = Part(key, start, size, now)
+        self.changed = now
+        return part
+
+    def write(self, part: Part, data: bytes, priority: int, now: float) -> None:
+        """Stage a part's levels. This runs for every packet."""
+        length = len(data)
+        if length > part.size:
+            if data.count(0, part.size) != length - part.size:
+                part.spill, part.spill_heard = length, now
+            data, length = data[: part.size], part.size
+        key, start = part.key, part.start
+        free = now >= self.synced_until
+
+        if now - self.heard > self._gap:
+            self._ascent = 0
+        elif start <= self._last_start:
+            if free and self._ascent == len(self._recent):  # the wrap of a steady ascending order
+                self.end_frame(now)
+            self._ascent = 0
+        self._ascent += 1
+        self._last_start = start
+
+        if key not in self._come:
+            self._news_at = now
+        elif free and self._staged[start : start + length] != data:  # the next frame has begun
+            self.end_frame(now)
+            self._news_at = now
+
+        self._staged[start : start + length] = data
+        if length > part.length or priority != part.priority:
+            part.length, part.priority = max(length, part.length), priority
+            self._ranks_stale = True
+        part.heard = self.heard = now
+        self.priority = priority
+        self.pending = True
+        self._come.add(key)
+        self._awaited.discard(key)
+        if free and not self._awaited:
+            self.end_frame(now)
+
+    def prioritise(self, part: Part, priorities: bytes, now: float) -> None:
+        """Give each channel of a part its own priority. This does not keep the part alive."""
+        part.slot_priorities_heard = now
+        if priorities != part.slot_priorities:
+            part.slot_priorities = priorities
+            self._reshape(now)
+
+    def withdraw(self, part: Part, now: float) -> None:
+        """Give a part up, with the rest of the frame that it belongs to."""
+        if self._come and now >= self.synced_until:
+            self.end_frame(now)
+        del self.parts[part.key]
+        self.changed = now
+        self._forget({part.key})
+        self._reshape(now)
+        if not self.parts:
+            self.end_frame(now)
+
+    def sync(self, now: float, hold: float) -> None:
+        """End the frame, and for `hold` seconds let nothing but a sync end another."""
+        self.synced_until = now + hold
+        self.end_frame(now)
+
+    def end_frame(self, now: float) -> None:
+        if not self.pending:
+            return
+        self.levels = np.frombuffer(bytes(self._staged), np.uint8)
+        if self._ranks_stale:
+            self._rank()
+        self._recent |= self._come
+        self.frames += bool(self._come)
+        self._come = set()
+        self._awaited = set(self._recent or self.mapped)
+        self.pending = False
+        self._on_frame(self, now)
+
+    def expire(self, now: float) -> None:
+        """Let go of what has been silent for too long."""
+        silent = [
+            part for part in self.parts.values() if now - part.heard > min(self.timeout, RECENT_SECONDS)
+        ]
+        self._forget({part.key for part in silent})
+        if lost := [part for part in silent if now - part.heard > self.timeout]:
+            self.lose(lost)
+            self.changed = now
+        for part in self.parts.values():
+            if part.slot_priorities is not None and now - part.slot_priorities_heard > self.timeout:
+                part.slot_priorities = None
+                self._ranks_stale = True
+
+    def lose(self, parts: Collection[Part]) -> None:
+        """Drop parts at once, without showing any of a pending frame."""
+        if parts:
+            self.ranks = self.ranks.copy()
+            for part in parts:
+                del self.parts[part.key]
+                self.ranks[part.start : part.start + part.length] = 0
+            self._forget({part.key for part in parts})
+            self._ranks_stale = True  # parts may overlap
+
+    def _forget(self, keys: set[int]) -> None:
+        if keys & self._recent:
+            self._recent -= keys
+            self._awaited = set(self._recent or self.mapped) - self._come
+
+    def _reshape(self, now: float) -> None:
+        self._ranks_stale = self.pending = True
+        self._news_at = now
+
+    def _rank(self) -> None:
+        ranks = np.zeros(len(self._staged), np.uint8)
+        for part in self.parts.values():
+            if part.slot_priorities is None:
+                ranks[part.start : part.start + part.length] = part.priority + 1
+            else:
+                slots = np.frombuffer(part.slot_priorities[: part.length], np.uint8)
+                ranks[part.start : part.start + len(slots)] = np.minimum(slots, 200) + (slots > 0)
+        self.ranks, self._ranks_stale = ranks, False

@@ -1,0 +1,1 @@
+"""Sockets: thin shells round the receiving core."""

@@ -1,0 +1,46 @@
+"""A thread that shows its progress, and can be started again if it dies."""
+
+import threading
+import time
+from abc import ABC, abstractmethod
+
+STALL_SECONDS = 5.0
+
+
+class Worker(ABC):
+    """`_work` must call `_beat` at least once a second, or say how long it may be away."""
+
+    def __init__(self, name: str) -> None:
+        self.name = name
+        self._thread: threading.Thread | None = None
+        self._stopping = False
+        self._beat()
+
+    def start(self) -> None:
+        self._beat()
+        self._thread = threading.Thread(target=self._work, name=self.name, daemon=True)
+        self._thread.start()
+
+    def stop(self) -> None:
+        self._stopping = True
+        self._wake()
+
+    def join(self, timeout: float = STALL_SECONDS) -> None:
+        if self._thread:
+            self._thread.join(timeout)
+
+    @property
+    def dead(self) -> bool:
+        return self._thread is not None and not self._thread.is_alive() and not self._stopping
+
+    def stalled(self, now: float) -> bool:
+        return now > self._overdue_at
+
+    def _beat(self, away: float = 0.0) -> None:
+        self._overdue_at = time.monotonic() + away + STALL_SECONDS
+
+    @abstractmethod
+    def _work(self) -> None: ...
+
+    @abstractmethod
+    def _wake(self) -> None: ...
