@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from tests.support.rigs import noise, play
 from tests.support.waveform import CORE_CHIPS, WINDOWS, decode
 
 LEDS = 86  # enough for every byte value
@@ -31,15 +32,7 @@ def rig(request, tmp_path, chip):
 
 
 def frame(seed):
-    return np.random.default_rng(seed).permutation(np.arange(LEDS * 3).astype(np.uint8))
-
-
-def play(driver, frames):
-    driver.open()
-    for each in frames:
-        driver.prepare([each])
-        driver.send()
-    driver.close()
+    return noise(LEDS * 3, seed)
 
 
 def assert_shown(rig, frames):

@@ -5,8 +5,11 @@ manager: given an empty folder, a chip's name and a length, it sets the device u
 """
 
 from collections.abc import Callable
+from contextlib import closing
 from dataclasses import dataclass
 from typing import NamedTuple
+
+import numpy as np
 
 from pixeld_config.chips import builtin_chips
 from pixeld_outputs.driver import Driver, Wire
@@ -27,3 +30,17 @@ class Rig:
 def make_wire(chip, leds, output, name="test"):
     """`chip` is a built-in chip's name, or a Chip."""
     return Wire(name, builtin_chips()[chip] if isinstance(chip, str) else chip, leds, output)
+
+
+def noise(size, seed=0):
+    """A frame in which, from 256 bytes on, every value occurs."""
+    return np.random.default_rng(seed).permutation((np.arange(size) * 77 + seed).astype(np.uint8))
+
+
+def play(driver, frames):
+    """Open a driver of one wire, send it frames flat out, and close it."""
+    with closing(driver):
+        driver.open()
+        for frame in frames:
+            driver.prepare([frame])
+            driver.send()

@@ -22,20 +22,18 @@ _open_drivers: set["Ws281xDriver"] = set()
 _open_drivers_lock = threading.Lock()
 
 
-def _unit(wire: Wire) -> str:
-    return "PCM" if settings(wire).gpio == PCM_GPIO else "PWM"
-
-
 class Ws281xDriver(Driver):
     """The PWM unit, with a chain on one or both of its channels, or the PCM unit, with one."""
 
     def __init__(self, wires: Sequence[Wire]) -> None:
         super().__init__(wires)
+        if len(set(map(self.device_of, wires))) > 1:
+            raise OutputError("PWM and PCM are two devices", "Give each a driver of its own.")
         self._settings = settings(wires[0])
         self._child: Child | None = None
         self._frames: list[Bytes] = []
         self._encoded = b""
-        self.name = f"ws281x {_unit(wires[0])}"
+        self.name = "ws281x PCM" if self._settings.gpio == PCM_GPIO else "ws281x PWM"
         if self._settings.encoding == "packed":
             self._take_packed_route("as output.encoding asks", 'Remove `encoding = "packed"`.')
         else:
@@ -46,7 +44,7 @@ class Ws281xDriver(Driver):
 
     @classmethod
     def device_of(cls, wire: Wire) -> Hashable:
-        return getattr(wire.output, "gpio", None) == PCM_GPIO
+        return settings(wire).gpio == PCM_GPIO
 
     def open(self) -> None:
         self._check_pins()
