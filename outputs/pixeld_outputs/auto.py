@@ -33,10 +33,11 @@ def choose_output(wire: Wire, board: Board, taken: Sequence[Output]) -> Output:
             return PioOutput(device=pio.device_for(board, gpio))
         message, pins = f"{board.name} has no more than {pio.MAX_CHAINS} pio chains", []
     else:
-        busy = {WS281X_UNITS.get(output.gpio) for output in taken if isinstance(output, Ws281xOutput)}
+        others = [output for output in taken if isinstance(output, Ws281xOutput)]
+        busy = {WS281X_UNITS[output.gpio] for output in others}
         free = [pin for pin, unit in WS281X_UNITS.items() if unit not in busy]
         if gpio in free:
-            return Ws281xOutput(gpio=gpio)
+            return _ws281x_beside(gpio, others)
         why = f"{WS281X_UNITS[gpio]} is in use, so " if gpio in WS281X_UNITS else ""
         message = f"{why}no driver reaches GPIO {gpio} on {board.name}"
         pins = [f"GPIO {pin} (ws281x)" for pin in free[:1]]
@@ -44,6 +45,14 @@ def choose_output(wire: Wire, board: Board, taken: Sequence[Output]) -> Output:
         pins.append(f"GPIO {_MOSI} (spi)")
     move = f"Move the chain to {' or '.join(pins)}. " if pins else ""
     raise OutputError(message, f'{move}The experimental driver = "dpi" drives all of GPIO 4 to 27 at once.')
+
+
+def _ws281x_beside(gpio: int, others: list[Ws281xOutput]) -> Ws281xOutput:
+    """The two PWM chains share their settings, while PWM and PCM need a DMA channel each."""
+    for other in others:
+        if "PCM" not in (WS281X_UNITS[gpio], WS281X_UNITS[other.gpio]):
+            return other.model_copy(update={"gpio": gpio})
+    return Ws281xOutput(gpio=gpio, dma=9 if any(other.dma == 10 for other in others) else 10)
 
 
 def what_fits(board: Board) -> str:

@@ -78,9 +78,9 @@ class PioDriver(Driver):
         if misses := _PATTERN.misses(self._wire.chip, _SYMBOL_SECONDS * 1e6):
             message = f"the pio driver's fixed pulses are outside the chip's window for {', '.join(misses)}"
             raise OutputError(message, "Use the spi driver (GPIO 10) or the dpi driver.")
-        output = self._wire.output
-        assert isinstance(output, PioOutput)  # noqa: S101
-        self.device = output.device
+        if len(wires) > 1 or not isinstance(self._wire.output, PioOutput):
+            raise OutputError("a pio device carries one chain", "Give each chain its own.")
+        self.device = self._wire.output.device
         self.name = f"pio {self.device}"
         self._fd: int | None = None
         self._table: Bytes | None = None
@@ -151,7 +151,8 @@ class PioDriver(Driver):
         self._buffer[self._slots] = frames[0] if self._table is None else self._table.take(frames[0])
 
     def send(self) -> None:
-        assert self._fd is not None  # noqa: S101
+        if self._fd is None:
+            raise OutputError(f"{self.name} is not open", "Open it first.")
         self.wait()
         try:
             os.pwrite(self._fd, self._buffer.data, 0)

@@ -59,7 +59,8 @@ class Daemon:
                 text = await asyncio.to_thread(self.store.read)
                 await self._switch(text, partial(self.store.adopt, text))
             except ConfigError as error:
-                message = f"The config was not reloaded, and the old one runs on. {' '.join(str(error).splitlines())}"
+                mistakes = " ".join(str(error).splitlines())
+                message = f"The config was not reloaded, and the old one runs on. {mistakes}"
                 self.monitor.post(
                     "config", [Finding("reload_failed", message, "Correct it, and reload again.")]
                 )

@@ -9,8 +9,9 @@ from pathlib import Path
 
 import pytest
 
+from tests.support.daemon import wait_for
 from tests.support.needs import lacking, need_programs
-from tests.support.processes import has_ended, status, until
+from tests.support.processes import has_ended, status
 
 DAC_OVERRIDE, NET_BIND_SERVICE, NET_ADMIN, SYS_RAWIO = (1 << number for number in (1, 10, 12, 17))
 FILE_ACCESS = 0b11111
@@ -108,7 +109,7 @@ def test_children_start_again_and_again_with_the_access_and_all_end_with_the_dae
     launcher = int(status(last_child(pi))["PPid"])
     assert launcher != server.pid
     server.kill()
-    until(lambda: all(map(has_ended, [launcher, *children])))
+    wait_for(lambda: all(map(has_ended, [launcher, *children])))
 
 
 def test_a_child_of_the_launcher_that_has_stopped_is_killed(start, pi):
@@ -116,7 +117,7 @@ def test_a_child_of_the_launcher_that_has_stopped_is_killed(start, pi):
     assert reopen(server) == "sent"
     os.kill(stopped := last_child(pi), signal.SIGSTOP)
     assert reopen(server) == "sent"
-    until(lambda: has_ended(stopped))
+    wait_for(lambda: has_ended(stopped))
 
 
 def test_the_launcher_outlives_a_stop_and_its_death_asks_for_a_restart(start, pi):
@@ -125,7 +126,7 @@ def test_the_launcher_outlives_a_stop_and_its_death_asks_for_a_restart(start, pi
     os.kill(launcher := int(status(last_child(pi))["PPid"]), signal.SIGTERM)
     assert reopen(server) == "sent"
     os.kill(launcher, signal.SIGKILL)
-    until(lambda: has_ended(launcher))
+    wait_for(lambda: has_ended(launcher))
     assert "has ended. Restart pixeld" in reopen(server)
 
 

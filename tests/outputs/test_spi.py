@@ -8,8 +8,8 @@ from pixeld_config.outputs import SpiOutput
 from pixeld_outputs import spi
 from pixeld_outputs.driver import OutputError
 from pixeld_outputs.spi import SpiDriver
+from tests.support.daemon import wait_for
 from tests.support.fakepi import FakePi
-from tests.support.processes import until
 from tests.support.rigs import make_wire, noise, play
 from tests.support.waveform import decode
 
@@ -74,7 +74,7 @@ def test_send_returns_while_the_transfer_runs_and_one_that_hangs_is_reported(pi,
             driver.send()
     assert not pi.transfers()
     pi.set(hang=False)
-    until(pi.transfers)
+    wait_for(pi.transfers)
 
 
 def test_gaps_between_bytes_are_noticed(pi):

@@ -14,7 +14,8 @@ import pytest
 from pixeld_config.outputs import Ws281xOutput
 from pixeld_outputs.driver import OutputError
 from pixeld_outputs.ws281x import Ws281xDriver, child, link
-from tests.support.processes import has_ended, until
+from tests.support.daemon import wait_for
+from tests.support.processes import has_ended
 from tests.support.rigs import make_wire, noise, play
 from tests.support.waveform import LOOSE, decode
 
@@ -46,7 +47,7 @@ def child_of(driver, pi):
     before = len(pi.transfers())
     driver.prepare([noise(30)])
     driver.send()
-    return until(lambda: pi.transfers()[before:])[0].pid
+    return wait_for(lambda: pi.transfers()[before:])[0].pid
 
 
 def put_on_python_path(monkeypatch, folder, code):
@@ -189,7 +190,7 @@ def test_a_fault_ends_the_child_and_the_next_one_is_exact_again(pi, opened, faul
     driver.send()
     with pytest.raises(OutputError, match=words):
         driver.send()
-    until(lambda: has_ended(pid))
+    wait_for(lambda: has_ended(pid))
     driver.close()
     pi.set(**{fault: False})
     play(driver, [noise(30, 1)])
@@ -220,8 +221,8 @@ driver.send()
 os._exit(0)
 """
     subprocess.run([sys.executable, "-c", code], cwd=Path(__file__).parents[2], check=True)
-    (transfer,) = until(pi.transfers)
-    until(lambda: has_ended(transfer.pid))
+    (transfer,) = wait_for(pi.transfers)
+    wait_for(lambda: has_ended(transfer.pid))
 
 
 GOOD = child.Setup(gpio0=18, gpio1=0, count0=9, count1=0, dma=10, freq=800_000, exact=True, frame_seconds=0.1)

@@ -1,16 +1,6 @@
 """Watching other processes."""
 
-import time
 from pathlib import Path
-
-
-def until(condition, seconds=20):
-    """Wait for a condition to give something true, and give that."""
-    deadline = time.monotonic() + seconds
-    while not (result := condition()):
-        assert time.monotonic() < deadline, "the condition never came true"
-        time.sleep(0.01)
-    return result
 
 
 def status(pid):

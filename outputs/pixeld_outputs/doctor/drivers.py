@@ -1,6 +1,7 @@
 """What each driver needs of the board."""
 
 import os
+import re
 from collections.abc import Iterator
 from importlib.util import find_spec
 from pathlib import Path
@@ -12,6 +13,8 @@ from pixeld_outputs.board import Board, add_to_config_txt, cells
 from pixeld_outputs.dpi.driver import OVERLAY_FIX, DpiDriver, card_of, find_connector
 from pixeld_outputs.driver import Driver
 from pixeld_outputs.pio import PioDriver
+from pixeld_outputs.spi import BUFSIZ, SpiDriver
+from pixeld_outputs.ws281x.failures import INSTALL
 
 from .boot import boot_settings
 from .finding import Result, blocker, warning
@@ -47,8 +50,8 @@ def check_driver(driver: Driver, board: Board) -> Iterator[Result]:
         yield from _check_pio(driver, board)
     elif isinstance(output, Ws281xOutput):
         yield from _check_ws281x(output, board)
-    elif isinstance(output, SpiOutput):
-        yield from _check_spi(driver, output, board)
+    elif isinstance(driver, SpiDriver) and isinstance(output, SpiOutput):
+        yield from _check_spi(driver, output.device, board)
 
 
 def _check_access(board: Board, device: Path, fix: str) -> Result:
@@ -65,7 +68,7 @@ def _udev_fix(subsystem: str) -> str:
 
 def _check_ws281x(output: Ws281xOutput, board: Board) -> Iterator[Result]:
     if not find_spec("_rpi_ws281x"):
-        yield blocker("the rpi_ws281x library is not installed", "Run `pip install rpi_ws281x==5.0.0`.")
+        yield blocker("the rpi_ws281x library is not installed", INSTALL)
     for device in map(Path, ("/dev/mem", "/dev/vcio")):
         if board.path(device).exists():
             yield _check_access(board, device, "The ws281x driver needs root: use `sudo`, or the spi driver.")
@@ -87,8 +90,54 @@ def _check_ws281x(output: Ws281xOutput, board: Board) -> Iterator[Result]:
         yield "on-board audio is off the PWM unit"
 
 
-def _check_spi(driver: Driver, output: SpiOutput, board: Board) -> Iterator[Result]:
-    yield from ()
+def _check_spi(driver: SpiDriver, device: Path, board: Board) -> Iterator[Result]:
+    if board.path(device).exists():
+        yield _check_access(board, device, _udev_fix("spidev"))
+    elif not board.pi:
+        fix = "Turn on this board's spidev overlay (on Armbian, with `sudo armbian-config`), and reboot."
+        yield blocker(f"there is no {device}", fix)
+    elif (bus := device.stem.removeprefix("spidev")) in ("1", "2", "3", "4", "5", "6"):
+        overlay = f"dtoverlay=spi{bus}-1cs" + "-pi5" * (board.pi == 5 and bus != "1")
+        yield blocker(f"there is no {device}", add_to_config_txt(overlay))
+    else:
+        yield blocker(f"there is no {device}", add_to_config_txt("dtparam=spi=on"))
+    # Until spidev is loaded there is no live value, and the next boot will give it the command line's.
+    asked = re.findall(r"spidev\.bufsiz=(\d+)", board.read("/proc/cmdline"))
+    bufsiz = int(board.read(BUFSIZ) or (asked[-1] if asked else 4096))
+    if bufsiz < driver.transfer_bytes:
+        message = f"a frame on {device} is {driver.transfer_bytes} bytes, and spidev.bufsiz is only {bufsiz}"
+        yield blocker(message, _add_to_cmdline(board, "spidev.bufsiz=65536"))
+    else:
+        yield f"spidev.bufsiz is {bufsiz}, and a frame on {device} is {driver.transfer_bytes} bytes"
+    if board.pi in (1, 2, 3, 4) and driver.wires[0].chip.protocol == "one-wire":
+        yield _check_core_clock(board)
+        if device.stem == "spidev1":
+            yield warning(
+                "SPI1 has no DMA, so it may pause inside a frame", "Use /dev/spidev0.0, on GPIO 10."
+            )
+
+
+def _check_core_clock(board: Board) -> Result:
+    """On a Pi 0 to 4 the SPI clock follows the core's, which drops when the board is idle."""
+    usual = "500" if board.pi == 4 else "400" if board.pi == 3 or "Zero" in board.name else "250"
+    fix = add_to_config_txt(
+        *(("core_freq=500", "core_freq_min=500") if board.pi == 4 else ("core_freq=250",))
+    )
+    if (settings := boot_settings(board)) is None:
+        message = "config.txt cannot be seen, so the core clock, which SPI follows, may not be steady"
+        return warning(message, f"{fix} In a container, mount that folder read-only to have it checked.")
+    top, idle = (
+        settings.get("core_freq", usual),
+        settings.get("core_freq_min", "200" if board.pi == 4 else "250"),
+    )
+    if top == idle or settings.get("force_turbo") == "1":
+        return f"the core clock is held at {top} MHz"
+    return blocker(f"the core clock moves between {idle} and {top} MHz, which stretches the SPI pulses", fix)
+
+
+def _add_to_cmdline(board: Board, word: str) -> str:
+    where = "the one line in /boot/firmware/cmdline.txt" if board.pi else "the kernel's command line"
+    return f"Add `{word}` to the end of {where}, and reboot."
 
 
 def _check_pio(driver: PioDriver, board: Board) -> Iterator[Result]:
@@ -136,6 +185,4 @@ def _check_dpi(board: Board) -> Iterator[Result]:
         yield "the console keeps off the DPI pins"
     else:
         message = "the console will be shown on the DPI pins, as random light, whenever pixeld is not running"
-        yield warning(
-            message, "Add `video=DPI-1:d` to the one line of /boot/firmware/cmdline.txt, and reboot."
-        )
+        yield warning(message, _add_to_cmdline(board, "video=DPI-1:d"))

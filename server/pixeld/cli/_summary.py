@@ -64,4 +64,5 @@ def _warnings(chain: PlacedChain, driver: Driver) -> Iterator[str]:
             f"{longest_at(driver, WANTED_FPS)} pixels, and put the rest on another output."
         )
     if chain.settings.dither and not can_dither(driver.frame_seconds):
-        yield f"chain {chain.name!r} is not dithered. That needs 100 fps: keep {whose} to {longest_at(driver, 100)} pixels."
+        pixels = longest_at(driver, 100)
+        yield f"chain {chain.name!r} is not dithered. That needs 100 fps: keep {whose} to {pixels} pixels."

@@ -66,13 +66,15 @@ def command(path: Path, name: str | None, web_port: int, *, force: bool, **flags
     At a terminal, and with no flag about the chain, it asks about the chain.
     """
     from pixeld_config import parse_config
+    from pixeld_config.editing import save
     from pixeld_config.errors import printable
     from pixeld_outputs.board import detect_board
     from pixeld_outputs.devices import check_devices
 
     board, shown, to_stdout = detect_board(), printable(str(path)), str(path) == "-"
-    if not to_stdout and not force and path.exists():
-        raise click.ClickException(f"{shown} is already there. Add --force to replace it.")
+    if not to_stdout and path.exists() and not (force and path.is_file()):
+        fix = "Add --force to replace it." if path.is_file() else "It is not a plain file: give another path."
+        raise click.ClickException(f"{shown} is already there. {fix}")
     given = {key: value for key, value in flags.items() if value is not None}
     if not given and sys.stdin and sys.stdin.isatty():
         given = _ask(board)
@@ -82,11 +84,7 @@ def command(path: Path, name: str | None, web_port: int, *, force: bool, **flags
     if to_stdout:
         click.echo(text, nl=False)
         return
-    try:
-        with path.open("w" if force else "x", encoding="utf-8") as file:
-            file.write(text)
-    except OSError as error:
-        raise click.ClickException(f"Cannot write {shown} ({error.strerror}).") from None
+    save(path, text)
     click.echo(f"Wrote {shown}. Next, run `pixeld doctor {shown}`.", err=True)
 
 

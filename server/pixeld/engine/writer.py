@@ -1,4 +1,4 @@
-"""A device's writer thread: it takes the newest frame, renders it, and sends it as soon as the wire is free."""
+"""A device's writer thread: it renders the newest frame, and sends it as soon as the wire is free."""
 
 import logging
 import threading

@@ -1,4 +1,4 @@
-"""This machine's network interfaces."""
+"""The machine's network interfaces."""
 
 import socket
 import struct

@@ -14,6 +14,7 @@ from .finding import Finding
 from .words import channels_of, some, who
 
 STEADY_SECONDS = 0.5  # a sender that is starting or stopping may rightly lack some universes
+_MAP_MORE = "To use them, raise a chain's 'pixels', add a chain, or change"
 
 
 def check_addressing(layout: Layout, intake: Intake, now: float) -> Iterator[Finding]:
@@ -51,14 +52,14 @@ def _unmapped_universes(layout: Layout, source: Input, missing: list[range], now
     if settings.universes:
         fix = f"To use them, add them to input.{protocol}.universes."
     elif missing and first != settings.first_universe and first >= (protocol == "e131"):
-        fix = f"Set input.{protocol}.first_universe = {first}, or make the sender start at universe {min(mapped)}."
+        fix = f"Set input.{protocol}.first_universe = {first}, or start the sender at {min(mapped)}."
     elif len(parts) > 1 and all(_packed_as_510(source, part) for part in parts):
         fix = (
             f"The sender seems to use 510 channels of each universe: set {_size_key(layout, protocol)} = 510."
         )
     else:
         fix = (
-            f"To use them, raise a chain's 'pixels', add a chain, or change input.{protocol}.first_universe."
+            f"{_MAP_MORE} input.{protocol}.first_universe."
         )
     message = (
         f"{TITLES[protocol]} universe {spell_numbers(stray_numbers)} arrives from "
@@ -80,7 +81,7 @@ def _wrong_size(layout: Layout, source: Input, missing: list[range], now: float)
         parts = sorted(sender.parts.values(), key=lambda part: part.start)
         if spilt := [part for part in parts if _is_recent(source, part.spill_heard, now)]:
             part, sent = spilt[0], spilt[0].spill
-            what = f"has data in slots {part.size + 1}-{sent} of {title} universe {part.key}, which are not mapped"
+            what = f"has data in the unmapped slots {part.size + 1}-{sent} of {title} universe {part.key}"
         elif short := [
             p for p in parts[:-1] if overlaps(p.channels[p.length :], missing) and p.length < p.size
         ]:
@@ -113,16 +114,19 @@ def _unmapped_offsets(layout: Layout, intake: Intake, missing: list[range], now:
     mapped = [range(base + span.start - 1, base + span.stop - 1) for span in layout.used]
     shift = joined(seen)[0].start - mapped[0].start
     if not (missing and shift):
-        fix = "To use them, raise a chain's 'pixels', add a chain, or change input.ddp.first_channel."
+        fix = f"{_MAP_MORE} input.ddp.first_channel."
     elif base + shift >= 0:
-        box = "off" if shift > 0 else "on"
-        fix = f"Set input.ddp.first_channel = {base + shift + 1}, or turn {box} Keep Channel Numbers in xLights."
+        first, box = base + shift + 1, "off" if shift > 0 else "on"
+        fix = f"Set input.ddp.first_channel = {first}, or turn {box} Keep Channel Numbers in xLights."
     else:
         fix = (
             f"Turn on Keep Channel Numbers in xLights, or lower each 'start' by {-base - shift} "
             "and set input.ddp.first_channel = 1."
         )
-    message = f"DDP data for offsets {spell(lost)} arrives from {some(addresses)}, but offsets {spell(mapped)} are mapped."
+    message = (
+        f"DDP data for offsets {spell(lost)} arrives from {some(addresses)}, "
+        f"but only offsets {spell(mapped)} are mapped."
+    )
     yield Finding("unmapped_offsets", message, fix)
 
 

@@ -82,7 +82,7 @@ def _controls(engine: Engine) -> Iterator[Finding]:
                 f"The power limit of supply '{name}' dims its LEDs to {supply.scale:.0%}: "
                 f"the picture wants {supply.wanted:.1f} A, and the limit is {supply.limit:g} A."
             )
-            fix = "Lower the chains' 'brightness', or raise 'amps' in [[supplies]] if the supply and wiring allow."
+            fix = "Lower 'brightness', or raise 'amps' in [[supplies]] if the supply and its wires allow."
             yield Finding("power_limit", message, fix, name)
 
 
