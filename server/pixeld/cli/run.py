@@ -16,8 +16,12 @@ def command(config: Path | None) -> None:
     from pixeld import service
     from pixeld.logs import start_logging
     from pixeld.store import Store
+    from pixeld_outputs.devices import plan_devices
+    from pixeld_outputs.privileges import drop_raw_access
 
     store = Store(config)
     layout = store.check(store.text)
+    outputs = (wire.output for driver in plan_devices(layout) for wire in driver.wires)
+    drop_raw_access(keep_launcher=any(output.driver == "ws281x" for output in outputs))
     start_logging()
     service.run(service.serve(store, layout))
