@@ -8,6 +8,7 @@ from .chains import Chain, Segment, White, WhitePoint
 from .chips import Chip
 from .config import Config
 from .errors import Place
+from .spans import joined
 
 
 @dataclass(frozen=True)
@@ -78,20 +79,3 @@ class Layout:
         """The number of channels in the channel space."""
         carried = (span for table in self.universes.values() for span in table.values())
         return max((span[-1] for span in (*self.used, *carried)), default=0)
-
-
-def joined(ranges: list[range]) -> list[range]:
-    """The same numbers as the fewest ascending ranges."""
-    result: list[range] = []
-    for span in sorted(filter(None, ranges), key=lambda span: span.start):
-        if result and span.start <= result[-1].stop:
-            result[-1] = range(result[-1].start, max(result[-1].stop, span.stop))
-        else:
-            result.append(span)
-    return result
-
-
-def spell(ranges: list[range], most: int = 8) -> str:
-    """Ranges as people write them: '1-7, 12'."""
-    words = [f"{span[0]}-{span[-1]}" if len(span) > 1 else str(span[0]) for span in joined(ranges)]
-    return ", ".join(words[:most]) + (", ..." if len(words) > most else "") or "none"

@@ -5,8 +5,9 @@ from .chains import Chain, Segment
 from .chips import Chip, builtin_chips
 from .config import Config
 from .errors import ConfigError, Mistake, Place, suggest
-from .layout import Layout, PlacedChain, PlacedSegment, joined
+from .layout import Layout, PlacedChain, PlacedSegment
 from .ledmap import LedMap, read_ledmap
+from .spans import joined
 from .universes import NUMBERS, Universes
 
 

@@ -7,7 +7,8 @@ from ipaddress import IPv4Address
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from .errors import ConfigError, Mistake
-from .layout import Layout, PlacedSegment, spell
+from .layout import Layout, PlacedSegment
+from .spans import spell
 from .universes import UniverseProtocol
 
 Head = tuple[int, int]  # a fixture's ID, and which of its pixels
