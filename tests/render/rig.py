@@ -36,7 +36,8 @@ class Rig:
         span = range(start - 1, start - 1 + len(levels))
         space, live = self.frame.levels.copy(), self.frame.live.copy()
         space[span], live[span] = levels, True
-        self.frame = Frame(space, live, self.now, span)
+        same = np.array_equal(live, self.frame.live)  # the mixer keeps the object until it changes
+        self.frame = Frame(space, self.frame.live if same else live, self.now, span)
         return self
 
     def lose_sender(self):
@@ -51,7 +52,7 @@ class Rig:
         return wire.tolist()
 
     def run(self, seconds):
-        """Render each chain when it is due and every 0.5 s, as a writer does. Returns (time, chain, bytes)."""
+        """Render each chain when it is due and every 0.5 s, as a writer does. Gives (time, chain, bytes)."""
         end, frames = self.now + seconds, []
         last = dict.fromkeys(self.renderer.chains, -np.inf)
         while True:

@@ -1,4 +1,5 @@
 import json
+from itertools import permutations
 
 import numpy as np
 import pytest
@@ -6,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from pixeld.frames.frame import Frame
-from pixeld.render import cells
+from pixeld.render import Controls, cells
 from tests.render.maps import FRACTIONS, chains, model
 from tests.render.rig import Rig, layout_of
 
@@ -15,10 +16,32 @@ from tests.render.rig import Rig, layout_of
 @given(st.lists(chains(), min_size=1, max_size=2), FRACTIONS, st.integers(0, 2**32))
 def test_any_map_matches_a_plain_model(random_chains, master, seed):
     rig = Rig(*random_chains, master={"brightness": master})
-    channels = np.random.default_rng(seed).integers(0, 256, rig.layout.size).tolist()
-    rig.send(channels)
-    for name, chain in zip("ab", random_chains, strict=False):
-        assert rig.show(name) == model(chain, channels, master)
+    for channels in np.random.default_rng(seed).integers(0, 256, (2, rig.layout.size)).tolist():
+        rig.send(channels)
+        for name, chain in zip("ab", random_chains, strict=False):
+            assert rig.show(name) == model(chain, channels, master)
+
+
+@pytest.mark.parametrize(("chip", "colors"), [("sk6812", "RGB"), ("sk6812-rgbw", "RGBW")])
+@pytest.mark.parametrize("pixels", [1, 5])
+def test_a_straight_run_matches_the_model_in_every_colour_order(chip, colors, pixels):
+    for order in map("".join, permutations(colors)):
+        segment = {"start": 8, "pixels": pixels, "color_order": order, "group": 1, "one_color": False}
+        chain = {"chip": chip, "brightness": 1, "segments": [segment]}
+        rig = Rig(chain)
+        for channels in [*range(40)], [*range(100, 140)]:
+            assert rig.send(channels).show() == model(chain, channels)
+
+
+def test_a_plain_chain_in_full_flow_heeds_each_change_at_once():
+    rig = Rig({"pixels": 1, "idle": {"mode": "black", "after": 0}})
+    for controls, level in [(Controls(brightness=0.5), 50), (Controls(blackout=True), 0), (Controls(), 100)]:
+        rig.controls = Controls()
+        assert [rig.send([n] * 3).show()[0] for n in (1, 2, 3)] == [1, 2, 3]
+        rig.controls = controls
+        assert [rig.send([100] * 3).show()[0] for _ in range(2)] == [level] * 2
+    rig.lose_sender()
+    assert (rig.show(), rig["a"].showing) == ([0] * 3, "idle")
 
 
 def test_by_default_the_bytes_are_only_put_in_the_chips_order():
@@ -116,10 +139,11 @@ def test_reads_spans_every_segment_and_the_dimmer():
     assert Rig(chain, master={"dimmer": 100})["a"].reads == range(9, 100)
 
 
-def test_channels_that_a_frame_from_before_a_reload_lacks_are_dark():
-    rig = Rig({"pixels": 2}, master={"dimmer": 9})
+@pytest.mark.parametrize("master", [{}, {"dimmer": 9}])
+def test_channels_that_a_frame_from_before_a_reload_lacks_are_dark(master):
+    rig = Rig({"pixels": 2}, master=master)
     rig.frame = Frame(np.array([1, 2, 3, 4], np.uint8), np.ones(4, bool), 0, range(4))
-    assert rig.show() == [2, 1, 3, 0, 4, 0]
+    assert rig.show() == rig.show() == [2, 1, 3, 0, 4, 0]
 
 
 def test_the_picture_undoes_each_order_and_folds_white_in():

@@ -33,9 +33,16 @@ class ChainRenderer:
         self._interpolator = Interpolator(frame_seconds) if plan.chain.settings.interpolate else None
         self.wire: Bytes = np.zeros(plan.colors.size, np.uint8)  # the frame last rendered
         self._rendered_at = self._due = -math.inf
+        self._bare = not (feeds or self._dither or self._interpolator)
+        # While the live channels and the controls are still these, a frame needs nothing but reordering.
+        self._untouched: tuple[object, object] = (None, None)
 
     def render(self, frame: Frame, controls: Controls, now: float) -> Bytes:
         """The next frame's wire bytes. Nobody may change them afterwards."""
+        live, known_controls = self._untouched
+        if frame.live is live and controls is known_controls:
+            self.wire = self._plan.gather(frame.levels)
+            return self.wire
         self._looks.follow(frame, now)
         look = self._looks.choose(frame, controls, now)
         light, due = self._interpolate(look, frame, now)
@@ -46,6 +53,8 @@ class ChainRenderer:
         if self._dither and self._dither.needed(light):
             due = min(due, now + DITHER_STEP)
         self.wire, self.showing, self._rendered_at, self._due = wire, look.showing, now, due
+        untouched = self._bare and look.showing == "live" and self._looks.changes_nothing(frame, controls)
+        self._untouched = (frame.live, controls) if untouched else (None, None)
         return wire
 
     def sent(self, latched_at: float) -> None:

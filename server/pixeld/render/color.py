@@ -51,6 +51,7 @@ class Painter:
             ruled = np.array([segment.white == rule for segment in chain.segments])[owners]
             if ruled.any():
                 self._whites[rule] = [select(np.flatnonzero(ruled & (colors == c))) for c in range(4)]
+        self.plain = self._tables.straight and not self._whites  # at full brightness it changes nothing
 
     def paint(self, levels: Bytes, brightness: float) -> Light:
         """The light for levels in wire order. They may be changed in place."""

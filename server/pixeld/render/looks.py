@@ -86,6 +86,11 @@ class Looks:
             return self._with_pattern(look, controls.pattern, brightness, now)
         return look
 
+    def changes_nothing(self, frame: Frame, controls: Controls) -> bool:
+        """Whether the live look of frames like this one is just their levels, in wire order."""
+        undimmed = self._master * controls.brightness == 1 and self._dimmer.channel is None
+        return undimmed and self._plan.painter.plain and frame.levels.size >= self._size
+
     def _is_live(self, frame: Frame) -> bool:
         known, live = self._live
         if known is not frame.live:

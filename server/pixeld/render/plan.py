@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from itertools import product
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,6 +12,26 @@ from pixeld_config.layout import PlacedChain
 from .arrays import Bytes, Indexes, Light, select
 from .color import Painter
 from .wiring import sources
+
+
+class _Run(NamedTuple):
+    """The usual chain, whose LEDs take their channels in turn. Slices copy those faster than an index."""
+
+    channels: slice
+    moves: list[tuple[slice, slice]]  # to the wire from the channel space, for each colour out of its place
+
+    @classmethod
+    def find(cls, by_led: Indexes) -> "_Run | None":
+        first, width = by_led[0].tolist(), by_led.shape[1]
+        if (np.diff(by_led, axis=0) != width).any():
+            return None
+        start, stop = min(first), min(first) + by_led.size
+        moves = [
+            (slice(place, None, width), slice(channel, stop, width))
+            for place, channel in enumerate(first)
+            if channel != start + place
+        ]
+        return cls(slice(start, stop), moves)
 
 
 class Plan:
@@ -39,6 +59,7 @@ class Plan:
         channels = self.spread([segment.start - 1 for segment in segments]) + self._pixels * strides
         self._channels = np.where(fed, channels + self.colors, 0)
         self._unfed = None if fed.all() else select(np.flatnonzero(~fed))
+        self._run = _Run.find(self._channels.reshape(-1, width)) if fed.size and fed.all() else None
 
     def spread(self, values: Sequence[Any]) -> NDArray[Any]:
         """One value for each segment, as one for each wire byte."""
@@ -46,7 +67,12 @@ class Plan:
 
     def gather(self, channels: Bytes) -> Bytes:
         """The channel space's levels in wire order."""
-        return self._darken(channels.take(self._channels, mode="wrap"))
+        if self._run is None:
+            return self._darken(channels.take(self._channels, mode="clip"))
+        levels = channels[self._run.channels].copy()
+        for wire, source in self._run.moves:
+            levels[wire] = channels[source]
+        return levels
 
     def gather_picture(self, rgb: Bytes) -> Bytes:
         """One picture on every segment, as if sent. A white channel gets what all three colours share."""
