@@ -22,7 +22,9 @@ class Capture:
 
 def load(name):
     lines = lzma.decompress((FOLDER / f"{name}.jsonl.xz").read_bytes()).splitlines()
-    packets = [(p["t"], PROTOCOLS[p["port"]], p["dst"], bytes.fromhex(p["hex"])) for p in map(json.loads, lines)]
+    packets = [
+        (p["t"], PROTOCOLS[p["port"]], p["dst"], bytes.fromhex(p["hex"])) for p in map(json.loads, lines)
+    ]
     expect = json.loads(lzma.decompress((FOLDER / f"{name}.expect.json.xz").read_bytes()))
     settings = {}
     if expect["protocol"] != "ddp":

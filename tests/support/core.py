@@ -7,7 +7,9 @@ from tests.support.packets import frame
 
 
 def layout_of(pixels, settings=None, **chain):
-    return parse_config({"input": settings or {}, "chains": [{"pixels": pixels, "output": {"driver": "virtual"}} | chain]})
+    return parse_config(
+        {"input": settings or {}, "chains": [{"pixels": pixels, "output": {"driver": "virtual"}} | chain]}
+    )
 
 
 class Core:

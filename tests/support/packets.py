@@ -43,6 +43,11 @@ def e131(universe, data, sequence=0, *, priority=100, sync=0, options=0, start_c
     )
 
 
+def e131_draft(universe, data, sequence=0):
+    dmp = _layer(struct.pack(">BBHHH", 2, 0xA1, 0, 1, len(data)) + data)
+    return _root(3, CID, struct.pack(">I32sBBH", 2, b"draft", 100, sequence % 256, universe) + dmp)
+
+
 def e131_sync(address, sequence=0, cid=CID):
     return _root(8, cid, struct.pack(">IBH2x", 1, sequence % 256, address))
 

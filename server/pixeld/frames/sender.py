@@ -8,6 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 RECENT_SECONDS = 3.0  # a frame is expected to bring every part that came within this time
+ECHO_SECONDS = 0.002  # unchanged data this soon after a frame is the tail of its burst, not a new frame
+FIRST_GAPS = 3  # a first frame is given longer: OLA stumbles for 15 ms after its first packet
 
 
 class Identity(NamedTuple):
@@ -74,7 +76,7 @@ class Sender:
         self._recent: set[int] = set()
         self._come: set[int] = set()  # the parts of the pending frame
         self._awaited = set(mapped)  # with no history, a frame is whole once all that is mapped has come
-        self._news_at = -inf
+        self._news_at = self._ended_at = -inf
         self._last_start = -1
         self._ascent = 0  # parts that have come in ascending order without a pause
 
@@ -88,7 +90,8 @@ class Sender:
     @property
     def due(self) -> float:
         """When the pending frame ends if nothing more comes."""
-        return max(self._news_at + self._gap, self.synced_until) if self.pending else inf
+        gap = self._gap if self.frames else FIRST_GAPS * self._gap
+        return max(self._news_at + gap, self.synced_until) if self.pending else inf
 
     @property
     def outstanding(self) -> int:
@@ -119,17 +122,21 @@ class Sender:
         self._ascent += 1
         self._last_start = start
 
+        part.heard = self.heard = now
+        if length > part.length or priority != part.priority:
+            part.length, part.priority = max(length, part.length), priority
+            self._ranks_stale = True
+        elif free and not self.pending and now - self._ended_at < ECHO_SECONDS:
+            if self._staged.startswith(data, start):
+                return
+
         if key not in self._come:
             self._news_at = now
-        elif free and self._staged[start : start + length] != data:  # the next frame has begun
+        elif free and not self._staged.startswith(data, start):  # the next frame has begun
             self.end_frame(now)
             self._news_at = now
 
         self._staged[start : start + length] = data
-        if length > part.length or priority != part.priority:
-            part.length, part.priority = max(length, part.length), priority
-            self._ranks_stale = True
-        part.heard = self.heard = now
         self.priority = priority
         self.pending = True
         self._come.add(key)
@@ -170,7 +177,7 @@ class Sender:
         self.frames += bool(self._come)
         self._come = set()
         self._awaited = set(self._recent or self.mapped)
-        self.pending = False
+        self.pending, self._ended_at = False, now
         self._on_frame(self, now)
 
     def expire(self, now: float) -> None:
