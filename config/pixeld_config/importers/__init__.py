@@ -1,6 +1,6 @@
 """Configs from other programs' files, and from xLights' upload."""
 
 from .convert import import_config
-from .upload import describe_strings, with_inputs, with_strings
+from .upload import describe_strings, with_upload
 
-__all__ = ["describe_strings", "import_config", "with_inputs", "with_strings"]
+__all__ = ["describe_strings", "import_config", "with_upload"]

@@ -1,16 +1,13 @@
 """Merge xLights' upload into a config's data.
 
-The universes and the strings come in two requests, in either order, both in the show's channel numbers.
-`input.ddp.first_channel` holds the base, so the half that is already in the config can be read back in those
-numbers. If that half lies nowhere near the new one, it is from before the controller moved: it moves along
-with the base until its own request comes.
-
-`data` is a valid config, and `path` its file, which a relative `ledmap` needs. The result is new data, still
-to be checked with `parse_config`.
+An upload has two halves, "inputs" and "strings", both in the show's channel numbers, and either may come
+alone. `input.ddp.first_channel` holds the base, so the half that is already in the config can be read back in
+those numbers. If that half lies nowhere near the new one, it is from before the controller moved, and it
+moves along with the base.
 """
 
 import copy
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -20,52 +17,72 @@ from pixeld_config.layout import Layout, PlacedSegment
 from pixeld_config.load import parse_config
 from pixeld_config.universes import NUMBERS
 
-from .addressing import Data, distinct, set_advertised, set_base, set_universes
+from .addressing import Data, distinct, set_base, set_universes
 from .fpp import read_strings, read_universes
-from .show import Universe, playable
+from .show import String, Universe, playable
 from .wiring import set_strings
 
 
-def with_inputs(data: Data, body: Any, path: Path | None = None) -> Data:
-    """The config with the posted universes, and no others. Raises ConfigError to refuse."""
-    universes = list(distinct(read_universes(body, _refuse), _refuse))
+def with_upload(data: Data, halves: Mapping[str, Any], path: Path | None = None) -> Data:
+    """The config with the posted universes and strings in place of its own. Raises ConfigError to refuse.
+
+    `data` is a valid config, and `path` its file, which a relative `ledmap` needs. The result is new data,
+    still to be checked with `parse_config`.
+    """
     layout, data = parse_config(data, path=path), copy.deepcopy(data)
+    if "inputs" not in halves:
+        strings, listed = _strings(halves["strings"], layout), _listed_universes(layout)
+        base, shift = _rebase(layout, _channels(strings), _channels(listed))
+        set_strings(data, layout, strings, base, _refuse)
+        if shift:
+            set_universes(data, listed, 1 - shift)
+    elif "strings" not in halves:
+        universes = _universes(halves["inputs"], layout)
+        segments = [span for chain in layout.chains for span in chain.channels]
+        base, shift = _rebase(layout, _channels(universes), segments)
+        _shift_segments(data, layout, shift)
+        set_universes(data, universes, base)
+    else:
+        strings, universes = _strings(halves["strings"], layout), _universes(halves["inputs"], layout)
+        base, _ = _rebase(layout, _channels([*strings, *universes]), [])
+        set_strings(data, layout, strings, base, _refuse)
+        set_universes(data, universes, base)
+    set_base(data, base, also_from_one=True)
+    return data
+
+
+def _universes(document: Any, layout: Layout) -> list[Universe]:
+    universes = list(distinct(read_universes(document, _refuse), _refuse))
     for protocol in sorted({str(universe.protocol) for universe in universes}) or ["ddp"]:
         if protocol not in layout.config.input.ports:
             fix = "Turn it on, or choose another protocol in xLights."
             place = ("input", protocol, "enabled")
             raise ConfigError([Mistake(place, "xLights will send this protocol, which is off", fix)])
-    segments = [span for chain in layout.chains for span in chain.channels]
-    base, shift = _rebase(layout, [universe.channels for universe in universes], segments)
-    _shift_segments(data, layout, shift)
-    set_universes(data, universes, base)
-    set_advertised(data, universes)
-    set_base(data, base, also_from_one=True)
-    return data
+    return universes
 
 
-def with_strings(data: Data, body: Any, path: Path | None = None) -> Data:
-    """The config with the posted strings as its segments. Raises ConfigError to refuse."""
-    strings = playable(read_strings(body, _refuse), _refuse)
-    layout, data = parse_config(data, path=path), copy.deepcopy(data)
+def _strings(document: Any, layout: Layout) -> list[String]:
+    strings = playable(read_strings(document, _refuse), _refuse)
     ports = [chain.port for chain in layout.chains]
     for string in strings:
         if string.port not in ports:
             known = ", ".join(map(str, sorted(ports)))
             fix = f"Move the prop to a port that has one ({known}), or add a chain with port = {string.port}."
             raise ConfigError([string.mistake("no chain has this port", fix)])
-    listed = [
+    return strings
+
+
+def _listed_universes(layout: Layout) -> list[Universe]:
+    return [
         Universe(protocol, number, channels)
         for protocol in NUMBERS
         if getattr(layout.config.input, protocol).universes
         for number, channels in layout.universes[protocol].items()
     ]
-    base, shift = _rebase(layout, [string.channels for string in strings], [u.channels for u in listed])
-    if shift and listed:
-        set_universes(data, listed, 1 - shift)
-    set_strings(data, layout, strings, base, _refuse)
-    set_base(data, base, also_from_one=True)
-    return data
+
+
+def _channels(things: Iterable[String | Universe]) -> list[range]:
+    return [thing.channels for thing in things]
 
 
 def _refuse(mistake: Mistake, _instead: str) -> None:
@@ -86,7 +103,7 @@ def _rebase(layout: Layout, posted: list[range], present: list[range]) -> tuple[
         message = f"it is {fixed}, but the upload starts at channel {new.start}"
         raise ConfigError([Mistake(("upload", "first_channel"), message, fix)])
     both = _hull(filter(None, (new, other)))
-    base = fixed or both.start
+    base = fixed or (both.start if new else old)
     together = not new or max(new.start, other.start) < min(new.stop, other.stop)
     if other and together and base <= both.start and both.stop - base <= MAX_CHANNELS:
         return base, old - base
@@ -110,7 +127,7 @@ def describe_strings(layout: Layout) -> Data:
     """The chains as FPP's co-pixelStrings.json.
 
     Without Full Control, xLights copies from it whatever a prop leaves unset, so each value is one that
-    `with_strings` reads back unchanged. xLights posts nothing if its own document equals this one, which the
+    `with_upload` reads back unchanged. xLights posts nothing if its own document equals this one, which the
     `type` rules out: the config may have been edited in ways that do not show here.
     """
     offset = layout.config.input.ddp.first_channel - 1
