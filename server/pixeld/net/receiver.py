@@ -64,11 +64,11 @@ class Receiver(Worker):
                     except OSError as error:
                         self.failures[listener] = error.strerror or str(error)
 
-    def send(self, protocol: str, packet: bytes, to: tuple[str, int]) -> None:
+    def send(self, protocol: str, packet: bytes, source: str, to: tuple[str, int]) -> None:
         """Answer from a protocol's own port. An answer that cannot go is lost, like any datagram."""
         if sock := next((s for listener, s in self._sockets.items() if listener.protocol == protocol), None):
             with suppress(OSError):
-                sock.sendto(packet, to)
+                udp.send(sock, packet, source, to)
 
     @property
     def kernel_drops(self) -> int:

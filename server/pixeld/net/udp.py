@@ -43,6 +43,13 @@ def listen(address: str, port: int) -> socket.socket:
     return sock
 
 
+def send(sock: socket.socket, packet: bytes, source: str, to: tuple[str, int]) -> None:
+    """Send from one of our addresses, rather than from the one that the route would choose."""
+    sock.setsockopt(socket.SOL_SOCKET, socket.SO_BROADCAST, 1)
+    info = struct.pack("4x4s4x", socket.inet_aton(source))
+    sock.sendmsg([packet], [(socket.IPPROTO_IP, _IP_PKTINFO, info)] if LINUX else [], 0, to)
+
+
 def kernel_drops(sock: socket.socket) -> int:
     """Datagrams that the kernel has thrown away because this socket's buffer was full."""
     try:

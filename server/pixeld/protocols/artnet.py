@@ -2,13 +2,15 @@
 
 import socket
 import struct
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
+from itertools import groupby
 
 from .packets import MalformedError, PacketError, fit
 
 PORT = 6454
 CANCEL_MERGE, INDICATE_NORMAL, INDICATE_MUTE, INDICATE_LOCATE = 1, 2, 3, 4  # ArtAddress commands
+MAX_REPLIES = 255  # to one poll: each needs its own bind index
 
 _ID = b"Art-Net\0"
 _VERSION = 14
@@ -94,13 +96,29 @@ class Node:
     name: str
     address: str
     mac: bytes
+    universes: Collection[int]
+    active: Collection[int]  # the universes that are being sent
     has_web: bool
     locating: bool
     ltp: bool
     refresh_hz: int
 
 
-def build_poll_reply(node: Node, bind_index: int, universes: Sequence[int], active: Sequence[bool]) -> bytes:
+def build_poll_replies(node: Node, poll: ArtPoll) -> list[bytes]:
+    """A reply for each universe, as xLights reads only a reply's first; four to a reply if there are many.
+
+    Those that still do not fit are left to a targeted poll.
+    """
+    if not node.universes:
+        return [_poll_reply(node, 1, [])] if poll == ArtPoll() else []
+    each = 1 if len(node.universes) <= MAX_REPLIES else 4
+    subnets = [list(subnet) for _, subnet in groupby(sorted(node.universes), lambda universe: universe >> 4)]
+    pages = [subnet[i : i + each] for subnet in subnets for i in range(0, len(subnet), each)]
+    wanted = [(i, page) for i, page in enumerate(pages) if any(universe in poll.targets for universe in page)]
+    return [_poll_reply(node, i % MAX_REPLIES + 1, page) for i, page in wanted[:MAX_REPLIES]]
+
+
+def _poll_reply(node: Node, bind_index: int, universes: Sequence[int]) -> bytes:
     """One reply, for up to four universes that share their Net and Sub-Net."""
     address, first = socket.inet_aton(node.address), universes[0] if universes else 0
     fields = {
@@ -111,7 +129,7 @@ def build_poll_reply(node: Node, bind_index: int, universes: Sequence[int], acti
         44: fit(f"{node.name} (pixeld)", 64),
         108: b"#0001 [0000] OK",
         173: bytes([len(universes), *[0x80] * len(universes)]),  # each port is an output
-        182: bytes(0x80 * on | 0x02 * node.ltp for on in active),
+        182: bytes(0x80 * (universe in node.active) | 0x02 * node.ltp for universe in universes),
         190: bytes(universe & 0xFF for universe in universes),  # OLA compares the Sub-Net bits here too
         201: node.mac + address + bytes([bind_index, 0x08 | node.has_web]),  # 0x08: 15-bit addresses
         213: b"\xc0" * len(universes),  # no RDM, continuous output

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from .packets import MalformedError, PacketError
 
 PORT = 4048
-STATUS = 251  # the ID that discovery asks for
+CONFIG, STATUS = 250, 251  # the IDs that discovery asks for
 
 _VERSION_MASK, _VERSION = 0xC0, 0x40
 _TIMECODE, _STORAGE, _REPLY, _QUERY, _PUSH = 0x10, 0x08, 0x04, 0x02, 0x01

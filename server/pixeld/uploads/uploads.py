@@ -83,7 +83,7 @@ class Uploads:
         }
 
     def greet(self, address: str) -> str | None:
-        """xLights begins a pass. Returns the reason if it may not."""
+        """A pass begins. Returns the reason if it may not."""
         if (upload := self._under_way(address)) and "strings" in upload.halves:
             self._unfinished = None  # Auto Upload posts its inputs with no greeting between
         if not self._under_way(address) and (refusal := self._gate(address)):
