@@ -3,6 +3,8 @@
 import threading
 import time
 from abc import ABC, abstractmethod
+from contextlib import suppress
+from pathlib import Path
 
 STALL_SECONDS = 5.0
 
@@ -18,7 +20,7 @@ class Worker(ABC):
 
     def start(self) -> None:
         self._beat()
-        self._thread = threading.Thread(target=self._work, name=self.name, daemon=True)
+        self._thread = threading.Thread(target=self._run, name=self.name, daemon=True)
         self._thread.start()
 
     def stop(self) -> None:
@@ -35,6 +37,11 @@ class Worker(ABC):
 
     def stalled(self, now: float) -> bool:
         return now > self._overdue_at
+
+    def _run(self) -> None:
+        with suppress(OSError):
+            Path("/proc/thread-self/comm").write_text(self.name, "utf-8")  # as `top -H` shows it
+        self._work()
 
     def _beat(self, away: float = 0.0) -> None:
         self._overdue_at = time.monotonic() + away + STALL_SECONDS
