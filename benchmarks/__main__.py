@@ -1,0 +1,39 @@
+"""Run the benchmarks that are named, or all of them. It exits with 1 if a target is missed."""
+
+import os
+import sys
+
+from tests.support.network import LAN, namespace
+
+from . import footprint, ingest, pacing, skew
+
+BENCHMARKS = {
+    benchmark.__name__: benchmark
+    for benchmark in (
+        pacing.frame_rate,
+        pacing.latency,
+        ingest.receive,
+        ingest.whole,
+        footprint.footprint,
+        skew.skew,
+    )
+}
+
+
+def main(names):
+    if unknown := set(names) - set(BENCHMARKS):
+        return f"There is no benchmark {unknown.pop()!r}. Use any of: {', '.join(BENCHMARKS)}."
+    if os.geteuid():
+        return "The benchmarks need root, to make network namespaces that nothing can leave."
+    print("Each figure is a median, with the range of its runs.")
+    missed = 0
+    with namespace(LAN):
+        for name in names or BENCHMARKS:
+            print(f"\n{name}: {BENCHMARKS[name].__doc__}", flush=True)
+            for figure in BENCHMARKS[name]():
+                print(figure, flush=True)
+                missed += not figure.met
+    return f"\n{missed} target(s) missed." if missed else 0
+
+
+sys.exit(main(sys.argv[1:]))
