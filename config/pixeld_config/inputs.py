@@ -87,8 +87,6 @@ class Input(Model):
     channels_per_universe: UniverseSize = 510
     merge: Annotated[Merge, AnyCase] = "htp"
     gap_ms: float = Field(8, ge=0.5, le=1000)
-    # The protocol that xLights' Discover is steered to.
-    advertise: Annotated[Literal["ddp", "e131", "artnet"], AnyCase] = "ddp"
     e131: E131Input = Field(default_factory=E131Input)
     artnet: ArtNetInput = Field(default_factory=ArtNetInput)
     ddp: DdpInput = Field(default_factory=DdpInput)

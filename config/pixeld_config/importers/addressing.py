@@ -56,14 +56,6 @@ def _following(run: Data) -> Data:
     return run | {"universe": number, "count": 1, "start": start}
 
 
-def set_advertised(data: Data, universes: list[Universe]) -> None:
-    """Steer xLights' Discover to the protocol that the show already uses."""
-    settings = data.setdefault("input", {})
-    settings["advertise"] = universes[0].protocol if universes else "ddp"
-    if not universes:
-        del settings["advertise"]
-
-
 def distinct(universes: Iterable[Universe], report: Report) -> Iterator[Universe]:
     """In channel order, without those that repeat another's number or channels."""
     seen, ends = set(), dict.fromkeys(NUMBERS, 0)

@@ -11,12 +11,12 @@ from pixeld_config.files import read_text
 from pixeld_config.ledmap import read_ledmap
 from pixeld_config.load import Rule, parse_config, parse_toml
 
-from .addressing import Data, distinct, set_advertised, set_base, set_universes
+from .addressing import Data, distinct, set_base, set_universes
 from .show import Report, Show, String, fault, playable
 from .sources import read_source
 from .wiring import set_strings
 
-_GENERIC = ("", "ws2811")  # what xLights and FPP call any one-wire pixel
+_GENERIC = ("", "ws2811", "ws281x")  # what xLights and FPP call any one-wire pixel
 
 
 def import_config(
@@ -56,6 +56,10 @@ def _with_show(data: Data, show: Show, into: Path | None, report: Report) -> Dat
     strings = playable(show.strings, report)
     if not strings:
         raise fault("there are no RGB or RGBW pixels to import", "Check the path and the controller.")
+    kept = {(string.port, string.start, string.name) for string in strings}
+    for string in show.strings:
+        if len(string.color_order) == 1 and (string.port, string.start, string.name) in kept:
+            report(string.mistake("its lights have one channel each", ""), "Every three become one pixel.")
     universes = list(distinct(show.universes, report))
     base = show.first_channel or min([s.start for s in strings] + [u.channels.start for u in universes])
     if show.name and not into:
@@ -64,7 +68,6 @@ def _with_show(data: Data, show: Show, into: Path | None, report: Report) -> Dat
     _add_chains(data, strings, into, report)
     set_strings(data, parse_config(data, path=into), strings, base, report)
     set_universes(data, universes, base)
-    set_advertised(data, universes)
     keeps = show.keeps_channel_numbers
     set_base(data, 1 if keeps is False else base, also_from_one=keeps is None and base > 1)
     return data
@@ -96,11 +99,11 @@ def _chip(strings: list[String], report: Report) -> str:
     if len(widths) > 1:
         message = f"port {first.port} has both RGB and RGBW props"
         report(Mistake((), message, ""), "All its LEDs are taken to be RGBW.")
-    usual = "sk6812-rgbw" if 4 in widths else "sk6812"
-    if first.protocol in (*_GENERIC, "sk6812", "sk6812rgbw"):
-        return usual
     if (chip := builtin_chips().get(first.protocol)) and chip.colors >= max(widths):
         return first.protocol
+    usual = "sk6812-rgbw" if 4 in widths or first.protocol == "sk6812rgbw" else "ws2811"
+    if first.protocol in (*_GENERIC, "sk6812", "sk6812rgbw"):
+        return usual
     message = f"port {first.port}: pixeld has no chip {first.protocol!r} for these pixels"
     report(Mistake((), message, ""), f"It is set to {usual}: check the chain's 'chip'.")
     return usual
