@@ -2,24 +2,28 @@
 
 import asyncio
 import logging
-import time
-from collections.abc import Callable
+from collections.abc import Callable, Coroutine
 from contextlib import suppress
 from functools import partial
+from typing import Any, TypeVar
 
-from pixeld_config import ConfigError, Layout
+from pixeld_config import ConfigError, Layout, Mistake
 
 from .discovery import Discovery
 from .engine import Engine
 from .inputs.base import Join, Request
 from .protocols.packets import Origin
 from .status import Finding, Monitor
+from .status.finding import REPORT_IT
 from .store import Store
 from .systemd import notify
 
 log = logging.getLogger(__name__)
 
 TICK_SECONDS = 1.0
+REFUSAL_SECONDS = 300.0  # for which a save that failed stays a problem
+
+T = TypeVar("T")
 
 
 class Daemon:
@@ -40,64 +44,99 @@ class Daemon:
         return self.engine.layout
 
     async def watch(self) -> None:
-        """Keep the engine mended, the status fresh and the watchdog fed, until cancelled."""
+        """Feed the watchdog, and keep the engine mended and the status fresh, until cancelled."""
+        logged = False
         while True:
-            self.engine.tend()
-            self.monitor.tick(time.monotonic())
-            if self.engine.healthy:
+            if self.engine.healthy:  # before mending, so that a thread that keeps dying starves it
                 notify("WATCHDOG=1")
+            try:
+                self.engine.tend()
+                self.monitor.tick()
+            except Exception:
+                if not logged:
+                    log.exception("the status met a bug in pixeld; the lights go on")
+                logged = True
             await asyncio.sleep(TICK_SECONDS)
 
     async def stop(self) -> None:
-        async with self._changing:
-            await self.engine.stop()
+        await self._whole(self.engine.stop())
 
     async def reload(self) -> None:
         """Run what the file now holds. If it is bad, post that as a problem and raise ConfigError."""
-        async with self._changing:
-            try:
-                text = await asyncio.to_thread(self.store.read)
-                await self._switch(text, partial(self.store.adopt, text))
-            except ConfigError as error:
-                mistakes = " ".join(str(error).splitlines())
-                message = f"The config was not reloaded, and the old one runs on. {mistakes}"
-                self.monitor.post(
-                    "config", [Finding("reload_failed", message, "Correct it, and reload again.")]
-                )
-                raise
+        await self._whole(self._reload())
 
     async def change(self, edit: Callable[[str], str], *, amend: bool = False) -> bool:
         """Run and save `edit(the running text)`, or raise ConfigError. False if that changes nothing.
 
         `edit` runs in a thread. With `amend`, one undo takes back this change and the one before.
         """
-        async with self._changing:
-            text = await asyncio.to_thread(edit, self.store.text)
-            if text == self.store.text:
-                return False
-            await self._switch(text, partial(self._save, partial(self.store.save, text, amend=amend)))
-            return True
+        return await self._whole(self._change(edit, amend=amend))
 
-    async def undo(self) -> bool:
-        """Go back to the config before the last change, or raise ConfigError. False if there is none."""
-        async with self._changing:
-            if (text := self.store.previous) is not None:
-                await self._switch(text, partial(self._save, self.store.undo))
-            return text is not None
+    async def undo(self, check: Callable[[str, str], None] = lambda _running, _earlier: None) -> bool:
+        """Go back to the config before the last change, unless `check` raises. False if there is none."""
+        return await self._whole(self._undo(check))
 
-    def _save(self, write: Callable[[], None]) -> None:
+    async def _whole(self, step: Coroutine[Any, Any, T]) -> T:
+        """Take a step in its turn, and finish it even if whoever asked for it is cancelled."""
+
+        async def in_turn() -> T:
+            async with self._changing:
+                return await step
+
+        return await asyncio.shield(in_turn())
+
+    async def _reload(self) -> None:
         try:
-            write()
+            text = await asyncio.to_thread(self.store.read)
+            layout = await asyncio.to_thread(self._check, text)
+        except ConfigError as error:
+            mistakes = " ".join(str(error).splitlines()[:5])
+            message = f"The config was not reloaded, and the old one runs on. {mistakes}"
+            fix = "Correct the file and reload again. 'pixeld check' lists every mistake in it."
+            self.monitor.post("config", [])  # so that each attempt gets its answer in the log
+            self.monitor.post("config", [Finding("reload_failed", message, fix)])
+            raise
+        self.store.adopt(text)
+        await self._switch(layout)
+
+    async def _change(self, edit: Callable[[str], str], *, amend: bool) -> bool:
+        text = await asyncio.to_thread(edit, self.store.text)
+        if changed := text != self.store.text:
+            await self._save(text, partial(self.store.save, text, amend=amend))
+        return changed
+
+    async def _undo(self, check: Callable[[str, str], None]) -> bool:
+        if (text := self.store.previous) is not None:
+            await asyncio.to_thread(check, self.store.text, text)
+            await self._save(text, self.store.undo)
+        return text is not None
+
+    def _check(self, text: str) -> Layout:
+        try:
+            layout = self.store.check(text)
+            self.engine.rehearse(layout)
+        except ConfigError:
+            raise
+        except Exception as error:
+            log.exception("a config met a bug in pixeld")
+            mistake = Mistake((), f"pixeld could not prepare it ({error!r})", REPORT_IT)
+            raise ConfigError([mistake], str(self.store.path or "")) from error
+        return layout
+
+    async def _save(self, text: str, write: Callable[[], None]) -> None:
+        layout = await asyncio.to_thread(self._check, text)
+        try:
+            await asyncio.to_thread(write)
         except ConfigError as error:
             cause = error.mistakes[0]
             message = f"A change was refused, and the old config runs on. {error.source}: {cause.message}."
-            self.monitor.post("config", [Finding("save_failed", message, cause.fix)])
+            self.monitor.post("save", [Finding("save_failed", message, cause.fix)], REFUSAL_SECONDS)
             raise
+        await self._switch(layout)
 
-    async def _switch(self, text: str, keep: Callable[[], None]) -> None:
-        layout = await asyncio.to_thread(self.store.check, text)
-        await asyncio.to_thread(keep)
-        self.monitor.post("config", [])
+    async def _switch(self, layout: Layout) -> None:
+        for topic in ("config", "save"):
+            self.monitor.post(topic, [])
         if layout != self.layout:
             await self.engine.configure(layout)
             self.monitor.refresh()
