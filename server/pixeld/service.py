@@ -16,6 +16,7 @@ from .protocols.packets import TITLES
 from .status.machine import watch_machine
 from .store import Store
 from .systemd import notify
+from .web.site import Site
 
 log = logging.getLogger(__name__)
 
@@ -41,13 +42,18 @@ def run(main: Coroutine[Any, Any, None]) -> None:
 
 
 @asynccontextmanager
-async def running(store: Store, layout: Layout) -> AsyncIterator[Daemon]:
-    """A daemon that listens and has its outputs open. On the way out it blanks the chains."""
+async def running(store: Store, layout: Layout, token: str | None = None) -> AsyncIterator[Daemon]:
+    """A daemon that listens and has its outputs open. On the way out it blanks the chains.
+
+    `token` stands in for the one that is kept on disk.
+    """
     daemon = Daemon(store, layout)
     try:
         await daemon.engine.start()
+        gc.freeze()  # a full collection would otherwise walk every imported object, for a frame's time
+        jobs = Site(daemon, token).run(), daemon.watch(), watch_machine(daemon.engine, daemon.monitor)
         async with asyncio.TaskGroup() as group:
-            tasks = [group.create_task(job) for job in (daemon.watch(), _after_first_light(daemon))]
+            tasks = [group.create_task(job) for job in jobs]
             yield daemon
             for task in tasks:
                 task.cancel()
@@ -69,11 +75,6 @@ async def serve(store: Store, layout: Layout) -> None:
                 await daemon.reload()
                 log.info("reloaded: %s", _summary(daemon))
             notify("READY=1")
-
-
-async def _after_first_light(daemon: Daemon) -> None:
-    gc.freeze()  # a full collection would otherwise walk every imported object, for a frame's time
-    await watch_machine(daemon.engine, daemon.monitor)
 
 
 def _summary(daemon: Daemon) -> str:
