@@ -1,11 +1,11 @@
-"""Run the benchmarks that are named, or all of them. It exits with 1 if a target is missed."""
+"""Run the benchmarks that are named, or all but the soak. It exits with 1 if a target is missed."""
 
 import os
 import sys
 
 from tests.support.network import LAN, namespace
 
-from . import footprint, ingest, pacing, skew
+from . import footprint, ingest, pacing, skew, soak
 
 BENCHMARKS = {
     benchmark.__name__: benchmark
@@ -16,6 +16,7 @@ BENCHMARKS = {
         ingest.whole,
         footprint.footprint,
         skew.skew,
+        soak.soak,
     )
 }
 
@@ -28,7 +29,7 @@ def main(names):
     print("Each figure is a median, with the range of its runs.")
     missed = 0
     with namespace(LAN):
-        for name in names or BENCHMARKS:
+        for name in names or [name for name in BENCHMARKS if name != "soak"]:
             print(f"\n{name}: {BENCHMARKS[name].__doc__}", flush=True)
             for figure in BENCHMARKS[name]():
                 print(figure, flush=True)

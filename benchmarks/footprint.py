@@ -5,7 +5,6 @@ import subprocess
 import time
 
 from tests.support.daemon import Daemon
-from tests.support.processes import status
 
 from . import rig
 from .figures import Figure, ratios
@@ -36,11 +35,11 @@ def at_rest():
         before = rig.cpu_seconds(pid)
         time.sleep(IDLE_SECONDS)
         idle = 100 * (rig.cpu_seconds(pid) - before) / IDLE_SECONDS
-        return idle, int(status(pid)["VmRSS"].split()[0]) / 1024
+        return idle, rig.memory_mib(pid)
 
 
 def footprint():
-    """One chain of 1024 pixels, with the page and mDNS on"""
+    """One chain of 1024 pixels, with the page and mDNS on."""
     start_seconds()  # compiles the bytecode
     starts, imports = zip(*((start_seconds(), import_seconds()) for _ in range(2 * rig.RUNS)), strict=True)
     yield Figure("start to first light", [1e3 * seconds for seconds in starts], "ms")

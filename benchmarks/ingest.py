@@ -49,7 +49,7 @@ def one_run(universes, gap_us):
 
 
 def receive():
-    """The receive thread's CPU for each packet"""
+    """The receive thread's CPU for each packet."""
     for universes, gap_us in ((145, 0), (512, 0), (145, LINK_GAP_US)):
         runs = columns([one_run(universes, gap_us) for _ in range(rig.RUNS)])
         case = f"{universes} universes{' at 100 Mbit/s' if gap_us else ''}"
@@ -69,7 +69,7 @@ def core_share(chains, pixels):
 
 
 def whole():
-    """The whole daemon's CPU, on virtual chains of 1024 pixels fed at 40 fps"""
+    """The whole daemon's CPU, on virtual chains of 1024 pixels fed at 40 fps."""
     runs = []
     for _ in range(rig.RUNS):
         runs.append({chains: core_share(chains, 1024) for chains in (2, 20, 24)})

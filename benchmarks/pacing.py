@@ -63,7 +63,7 @@ def repeat(measure, *arguments, **options):
 
 
 def frame_rate():
-    """Frames out on 1024 pixels, with 40 fps in"""
+    """Frames out on 1024 pixels, with 40 fps in."""
     plain, slow = repeat(on_virtual, 40), repeat(on_virtual, 40, SLOW)
     yield Figure(f"virtual: share of the wire's {CEILING:.2f} fps", plain["ceiling"], "%", least=98)
     yield Figure("virtual, 4 ms added to each render", slow["fps"], "fps", least=30)
@@ -77,7 +77,7 @@ def frame_rate():
 
 
 def latency():
-    """From a frame's last packet to its first bit, on 1024 pixels"""
+    """From a frame's last packet to its first bit, on 1024 pixels."""
     for fps, most in ((20, 1.5), (30, 1)):
         runs = repeat(on_virtual, fps)
         yield Figure(f"{fps} fps in: p95", runs["p95"], "ms", most=most)

@@ -11,6 +11,7 @@ from functools import cache
 from pathlib import Path
 
 from tests.support.daemon import PIXELD, Daemon
+from tests.support.processes import status
 
 HERE = Path(__file__).parent
 RUNS = 5
@@ -76,6 +77,10 @@ def cpu_seconds(pid, thread=None):
     tasks = Path(f"/proc/{pid}/task").iterdir()
     chosen = (task for task in tasks if thread in (None, (task / "comm").read_text().strip()))
     return sum(int((task / "schedstat").read_text().split()[0]) for task in chosen) / 1e9
+
+
+def memory_mib(pid):
+    return int(status(pid)["VmRSS"].split()[0]) / 1024
 
 
 def kernel_drops(port=5568):

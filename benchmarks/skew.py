@@ -50,7 +50,7 @@ def send(levels):
 
 
 def skew():
-    """Three servers in three network namespaces, and one synced sender at 30 fps"""
+    """Three servers in three network namespaces, and one synced sender at 30 fps."""
     with namespace(SWITCH), ExitStack() as stack:
         daemons = [start_server(stack, number) for number in range(1, SERVERS + 1)]
         send([0] * 2 * FPS + list(range(1, FRAMES + 1)) + [0] * 3)  # black while the links come up

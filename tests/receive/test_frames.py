@@ -188,3 +188,15 @@ def test_the_last_look_holds_when_data_stops(protocol):
     core.show(protocol, flat(8, 9))
     core.wait(60)
     assert (core.look, core.live, core.intake.mixer.senders) == (flat(8, 9), 0, {})
+
+
+@pytest.mark.parametrize("apart", [5e-6, 56e-6])
+def test_a_lull_never_outlasts_the_rest_of_the_burst(apart):
+    core, lulls = Core(145 * 170), []
+    packets = frame("e131", flat(1) * 145)
+    for left, packet in zip(range(144, -1, -1), packets, strict=True):
+        core.send("e131", packet, apart=apart)
+        lulls.append(core.intake.mixer.lull)
+        assert lulls[-1] <= left * apart
+    assert max(lulls) > 50 * apart
+    assert lulls[-7:] == [0] * 7

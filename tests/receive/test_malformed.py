@@ -5,34 +5,8 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from tests.support.core import Core
-from tests.support.packets import (
-    art_address,
-    art_dmx,
-    art_poll,
-    art_sync,
-    artnet,
-    ddp,
-    e131,
-    e131_draft,
-    e131_sync,
-)
-
-LIT = b"\xff" * 6
-DATA = [
-    ("artnet", art_dmx(0, LIT)),
-    ("e131", e131(1, LIT)),
-    ("e131", e131_draft(1, LIT)),
-    ("ddp", ddp(0, LIT)),
-    ("ddp", ddp(0, LIT, timecode=1)),
-]
-OTHERS = [
-    *(("artnet", packet) for packet in (art_sync(), art_poll(), art_poll((0, 9)), art_address(1))),
-    ("e131", e131_sync(1)),
-    ("e131", e131(1, LIT, sync=1)),
-    ("e131", e131(2, LIT, start_code=0xDD)),
-    ("e131", e131(1, b"", options=0x40)),
-    ("ddp", ddp(3, LIT, push=False)),
-]
+from tests.support.packets import art_dmx, artnet, ddp, e131, e131_sync
+from tests.support.specimens import DATA, LIT, SPECIMENS
 
 
 def patched(packet, offset, new):
@@ -92,7 +66,7 @@ def test_a_source_name_that_is_not_utf8_does_no_harm():
 
 @st.composite
 def damaged(draw):
-    protocol, packet = draw(st.sampled_from(DATA + OTHERS))
+    protocol, packet = draw(st.sampled_from(SPECIMENS))
     for _ in range(draw(st.integers(0, 3))):
         packet = patched(packet, draw(st.integers(0, len(packet))), draw(st.binary(min_size=1, max_size=2)))
     return protocol, packet

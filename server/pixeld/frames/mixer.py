@@ -63,6 +63,11 @@ class Mixer:
             min(self._expiry_at, *(sender.due for sender in self.senders.values())) if self.senders else inf
         )
 
+    @property
+    def lull(self) -> float:
+        """How long packets may be left to pile up without holding back the frame that they belong to."""
+        return max((sender.lull for sender in self.senders.values()), default=0.0)
+
     def poll(self, now: float) -> None:
         """Act on silence. Call it only when every packet that came before `now` has been handled."""
         for sender in [sender for sender in self.senders.values() if sender.due <= now]:

@@ -76,7 +76,7 @@ class Sender:
         self._recent: set[int] = set()
         self._come: set[int] = set()  # the parts of the pending frame
         self._awaited = set(mapped)  # with no history, a frame is whole once all that is mapped has come
-        self._news_at = self._ended_at = -inf
+        self._began_at = self._news_at = self._ended_at = -inf
         self._last_start = -1
         self._ascent = 0  # parts that have come in ascending order without a pause
 
@@ -94,9 +94,11 @@ class Sender:
         return max(self._news_at + gap, self.synced_until) if self.pending else inf
 
     @property
-    def outstanding(self) -> int:
-        """How many more parts the pending frame is expected to bring."""
-        return len(self._awaited) if self.pending else 0
+    def lull(self) -> float:
+        """Half the time that the rest of the pending frame will take, at its pace so far."""
+        if len(self._awaited) < 8 or not self._come:
+            return 0.0
+        return (self._news_at - self._began_at) / len(self._come) * len(self._awaited) / 2
 
     def add(self, key: int, start: int, size: int, now: float) -> Part:
         part = self.parts[key] = Part(key, start, size, now)
@@ -104,45 +106,55 @@ class Sender:
         return part
 
     def write(self, part: Part, data: bytes, priority: int, now: float) -> None:
-        """Stage a part's levels. This runs for every packet."""
+        """Stage a part's levels. This runs for every packet, so whatever is unusual is handled apart."""
+        key, start = part.key, part.start
+        if start <= self._last_start or now - self.heard > self._gap:
+            self._wrap(now)
+        self._ascent += 1
+        self._last_start = start
+        part.heard = self.heard = now
+
+        if len(data) != part.length or priority != part.priority:
+            data = self._refit(part, data, priority, now)
+        if (key in self._come or not self._come) and not self._begin(part, data, now):
+            return
+
+        self._staged[start : start + len(data)] = data
+        self._news_at = now
+        self._come.add(key)
+        self._awaited.discard(key)
+        if not self._awaited and now >= self.synced_until:
+            self.end_frame(now)
+
+    def _wrap(self, now: float) -> None:
+        """A run of ascending parts is over. If it had them all and there was no pause, so is the frame."""
+        if self._ascent == len(self._recent) and self.synced_until <= now <= self.heard + self._gap:
+            self.end_frame(now)
+        self._ascent = 0
+
+    def _refit(self, part: Part, data: bytes, priority: int, now: float) -> bytes:
+        """Follow a change of length or priority, and cut the data to the part's size."""
         length = len(data)
         if length > part.size:
             if data.count(0, part.size) != length - part.size:
                 part.spill, part.spill_heard = length, now
             data, length = data[: part.size], part.size
-        key, start = part.key, part.start
-        free = now >= self.synced_until
-
-        if now - self.heard > self._gap:
-            self._ascent = 0
-        elif start <= self._last_start:
-            if free and self._ascent == len(self._recent):  # the wrap of a steady ascending order
-                self.end_frame(now)
-            self._ascent = 0
-        self._ascent += 1
-        self._last_start = start
-
-        part.heard = self.heard = now
         if length > part.length or priority != part.priority:
-            part.length, part.priority = max(length, part.length), priority
+            part.length, part.priority, self.priority = max(length, part.length), priority, priority
             self._ranks_stale = True
-        elif free and not self.pending and now - self._ended_at < ECHO_SECONDS:
-            if self._staged.startswith(data, start):
-                return
+        return data
 
-        if key not in self._come:
-            self._news_at = now
-        elif free and not self._staged.startswith(data, start):  # the next frame has begun
-            self.end_frame(now)
-            self._news_at = now
-
-        self._staged[start : start + length] = data
-        self.priority = priority
-        self.pending = True
-        self._come.add(key)
-        self._awaited.discard(key)
-        if free and not self._awaited:
-            self.end_frame(now)
+    def _begin(self, part: Part, data: bytes, now: float) -> bool:
+        """Take a part that comes first, or comes again. False if it is a mere repeat, as QLC+ sends."""
+        if now >= self.synced_until:
+            echo = now - self._ended_at < ECHO_SECONDS and not self._ranks_stale
+            if (self._come or echo) and self._staged.startswith(data, part.start):
+                return False
+            if self._come:
+                self.end_frame(now)
+        if not self._come:
+            self.pending, self._began_at = True, now
+        return True
 
     def prioritise(self, part: Part, priorities: bytes, now: float) -> None:
         """Give each channel of a part its own priority. This does not keep the part alive."""

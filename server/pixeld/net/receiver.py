@@ -15,6 +15,8 @@ from . import udp
 
 ANY = "0.0.0.0"
 MAX_DRAIN_SECONDS = 0.1  # under a flood the sockets never empty, and silence must still be judged
+# Waking up costs more than handling a packet, so in the middle of a long burst the thread naps.
+MIN_NAP_SECONDS, MAX_NAP_SECONDS = 0.0001, 0.001
 
 
 class Listener(NamedTuple):
@@ -101,7 +103,9 @@ class Receiver(Worker):
                 drained = all([self._take(key.data) for key, _ in ready])  # noqa: C419
                 if drained or before - judged > MAX_DRAIN_SECONDS:
                     mixer.poll(judged := before)
-                due = mixer.due
+                due, lull = mixer.due, mixer.lull
+            if ready and drained and lull > MIN_NAP_SECONDS:
+                time.sleep(min(lull, MAX_NAP_SECONDS))
 
     def _take(self, listener: Listener) -> bool:
         """Handle one batch. True if it emptied the socket."""
