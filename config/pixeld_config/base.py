@@ -16,6 +16,8 @@ from pydantic import (
     model_validator,
 )
 
+from .errors import printable
+
 MAX_CHANNELS = 1_048_576
 MAX_UNIVERSES = 4096  # for each protocol
 MAX_CHAINS = 128
@@ -23,6 +25,7 @@ MAX_SEGMENTS = 4096
 MAX_CHAIN_LEDS = 65_536
 MAX_LEDS = 262_144
 MAX_FILE_BYTES = 2 * 1024 * 1024
+MAX_MISTAKES = 100  # that are reported at once
 
 
 class Model(BaseModel):
@@ -43,7 +46,7 @@ def _check_order(order: str) -> str:
 
 
 def _check_name(name: str) -> str:
-    if not name.strip() or not name.isprintable():
+    if not name.strip() or printable(name) != name:
         raise ValueError("a name must be one line of visible text. Use one such as 'roof'.")
     return name
 

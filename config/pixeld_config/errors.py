@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from difflib import get_close_matches
 
 Place = tuple[str | int, ...]
+_HARMLESS = "\xa0\u202f\u3000\u200c\u200d"  # the spaces that phones type, and the joiners within emoji
 
 
 @dataclass(frozen=True)
@@ -15,6 +16,8 @@ class Mistake:
     message: str
     fix: str
     label: str = ""
+    stray: str = ""  # the unknown key, if that is what is wrong with the table at `place`
+    line: int | None = None
 
     @property
     def key(self) -> str:
@@ -24,7 +27,8 @@ class Mistake:
 
     def __str__(self) -> str:
         where = f"{self.key} ({self.label})" if self.label else self.key
-        return printable(f"{where}{': ' if where else ''}{self.message}. {self.fix}")
+        line = f" (line {self.line})" if self.line else ""
+        return printable(f"{where}{': ' if where else ''}{self.message}. {self.fix}{line}")
 
 
 class ConfigError(Exception):
@@ -39,12 +43,18 @@ class ConfigError(Exception):
 
 def suggest(word: str, known: Iterable[str]) -> str:
     """The fix for a word that is not among the known ones."""
-    choices = list(known)
+    choices = {choice.lower(): choice for choice in known}
     if close := get_close_matches(word.lower(), choices, n=1):
-        return f"Did you mean '{close[0]}'?"
-    return f"Use one of: {', '.join(choices)}."
+        return f"Did you mean '{choices[close[0]]}'?"
+    return f"Use one of: {clip(', '.join(choices.values()), 300)}."
+
+
+def clip(text: str, most: int = 60) -> str:
+    return text if len(text) <= most else text[: most - 3] + "..."
 
 
 def printable(text: str) -> str:
     """Spell out control characters, so that outside text cannot forge a line or steer a terminal."""
-    return text if text.isprintable() else "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
+    if text.isprintable():
+        return text
+    return "".join(c if c.isprintable() or c in _HARMLESS else ascii(c)[1:-1] for c in text)

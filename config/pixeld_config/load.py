@@ -10,6 +10,7 @@ from typing import Any
 
 from pydantic import ValidationError
 
+from .base import MAX_MISTAKES
 from .config import Config
 from .errors import ConfigError, Mistake, Place
 from .explain import explain, locate
@@ -17,8 +18,17 @@ from .files import read_text
 from .layout import Layout
 from .placing import Placer
 from .rules import check_layout
+from .syntax import explain_syntax
 
 Rule = Callable[[Layout], Iterable[Mistake]]
+# Keys whose checks rest on another part of the file.
+_DEPENDS_ON = {
+    "supply": "supplies",
+    "chip": "chips",
+    "color_order": "chips",
+    "start": "input",
+    "dimmer": "input",
+}
 
 
 def load_config(path: str | os.PathLike[str], *rules: Rule) -> Layout:
@@ -39,15 +49,22 @@ def parse_config(source: str | dict[str, Any], *rules: Rule, path: Path | None =
         mistakes += [mistake for mistake in found if not _may_follow_from(broken, mistake)]
         if not mistakes:
             return layout
-    raise ConfigError([replace(mistake, label=_label(data, mistake.place)) for mistake in mistakes], name)
+    shown = [replace(mistake, label=_label(data, mistake.place)) for mistake in mistakes[:MAX_MISTAKES]]
+    if isinstance(source, str) and path and _is_saved(source, path):
+        from .lines import with_lines
+
+        shown = with_lines(shown, source.removeprefix("\ufeff"))
+    if len(mistakes) > MAX_MISTAKES:
+        shown.append(Mistake((), f"there are more than {MAX_MISTAKES} mistakes", "Correct these first."))
+    raise ConfigError(shown, name)
 
 
 def parse_toml(text: str, name: str = "") -> dict[str, Any]:
+    text = text.removeprefix("\ufeff")
     try:
-        return tomllib.loads(text.removeprefix("\ufeff"))
+        return tomllib.loads(text)
     except (ValueError, RecursionError) as error:
-        fix = 'Correct that line: text goes in plain "quotes", and a key stands once in its table.'
-        raise ConfigError([Mistake((), f"this is not valid TOML: {error}", fix)], name) from None
+        raise ConfigError([explain_syntax(str(error), text)], name) from None
 
 
 def _validate(
@@ -60,52 +77,74 @@ def _validate(
         try:
             return Config.model_validate(data, context=context), mistakes, broken
         except ValidationError as failure:
-            errors = failure.errors()
-        places = {locate(error)[0] for error in errors}
+            errors = failure.errors(include_url=False)
+        located = [(locate(error)[0], error) for error in errors[: 2 * MAX_MISTAKES]]
         # A list whose entries are wrong also counts as too short: that is no news.
-        holders = {place[:length] for place in places for length in range(len(place))}
-        errors = [error for error in errors if locate(error)[0] not in holders]
-        mistakes = mistakes or [explain(error) for error in errors]
-        data = copy.deepcopy(data)
-        for place in places - holders:
-            broken.add(_set_aside(data, place))
+        holders = {place[:length] for place, _ in located for length in range(len(place))}
+        located = [(place, error) for place, error in located if place not in holders]
+        mistakes = mistakes or [explain(error) for _, error in located]
+        if len(mistakes) > MAX_MISTAKES:
+            break
+        touched: set[Place] = set()
+        for place, _ in located:
+            if not any(place[: len(gone)] == gone for gone in touched):
+                data = _set_aside(data, place, touched)
+        broken |= touched
     return None, mistakes, broken
 
 
-def _set_aside(data: dict[str, Any], place: Place) -> Place:
-    """Remove a bad value, or put in a harmless one where one is needed. Returns what was touched."""
+def _set_aside(data: Any, place: Place, touched: set[Place]) -> Any:
+    """The data without a bad value, or with a harmless one where one is needed. Notes what was touched."""
     match place:
-        case ("chains", int(chain)):
-            data["chains"][chain] = {"pixels": 0, "output": {"driver": "virtual"}}
-        case ("chains", int(chain), "output"):
-            data["chains"][chain]["output"] = {"driver": "virtual"}
-        case ("chains", int(chain), "segments", int(segment)):
-            data["chains"][chain]["segments"][segment] = {"pixels": 0}
-        case (*parents, key):
-            table: Any = data
-            try:
-                for step in parents:
-                    table = table[step]
-                del table[str(key)]
-            except (LookupError, TypeError):  # it is missing, or in a list: its holder has to go
-                return _set_aside(data, tuple(parents))
-    return place
+        case ("chains", int()):
+            stand_in: Any = {"pixels": 0, "output": {"driver": "virtual"}}
+        case ("chains", int(), "output", *_):  # its default pin might clash with another chain's
+            place, stand_in = place[:3], {"driver": "virtual"}
+        case ("chains", int(), "segments", int()):
+            stand_in = {"pixels": 0}
+        case ():
+            return data
+        case _:
+            stand_in = None
+    try:
+        data = _replaced(data, place, stand_in)
+    except (LookupError, TypeError):  # it is missing, or in a list: its holder has to go
+        return _set_aside(data, place[:-1], touched)
+    touched.add(place)
+    return data
+
+
+def _replaced(data: Any, place: Place, value: Any) -> Any:
+    """A copy with a value put in, or with a table's key taken out if the value is None."""
+    data = list(data) if isinstance(data, tuple) else copy.copy(data)
+    if place[1:]:
+        data[place[0]] = _replaced(data[place[0]], place[1:], value)
+    elif value is None:
+        del data[str(place[0])]
+    else:
+        data[place[0]] = value
+    return data
 
 
 def _may_follow_from(broken: set[Place], mistake: Mistake) -> bool:
     """Whether a rule may have failed only because something was set aside."""
     place = mistake.place
-    sections = {
-        "supply": "supplies",
-        "chip": "chips",
-        "color_order": "chips",
-        "start": "input",
-        "dimmer": "input",
-    }
-    if any(b[:1] == (sections.get(str(place[-1])),) for b in broken):
-        return True
-    lacks_size = mistake.message == "'pixels' is missing"
-    return any(place[: len(b)] == b or (lacks_size and b[: len(place)] == place) for b in broken)
+    for aside in broken:
+        if aside[0] == _DEPENDS_ON.get(str(place[-1])) or place[: len(aside)] == aside:
+            return True
+        if aside[:-1] == place and aside[-1] != "output":
+            return True
+        if aside[2:] == ("chip",) and aside[:2] == place[:2] and place[-1] in ("color_order", "color"):
+            return True
+    return False
+
+
+def _is_saved(text: str, path: Path) -> bool:
+    """Whether the file holds this text. If not, its lines would mislead."""
+    try:
+        return path.is_file() and read_text(path) == text
+    except (OSError, ConfigError):
+        return False
 
 
 def _label(data: Any, place: Place) -> str:

@@ -4,7 +4,7 @@ from .base import MAX_CHANNELS, Address
 from .chains import Chain, Segment
 from .chips import Chip, builtin_chips
 from .config import Config
-from .errors import ConfigError, Mistake, Place, suggest
+from .errors import ConfigError, Mistake, Place, clip, suggest
 from .layout import Layout, PlacedChain, PlacedSegment
 from .ledmap import LedMap, read_ledmap
 from .spans import joined
@@ -18,6 +18,7 @@ class Placer:
         self._config = config
         self._universes = {protocol: Universes(config.input, protocol) for protocol in NUMBERS}
         self._next_channel = 1
+        self._map_entries = 0
         self.mistakes = [mistake for table in self._universes.values() for mistake in table.mistakes]
 
     def layout(self) -> Layout:
@@ -49,8 +50,10 @@ class Placer:
         if chain.chip in known:
             return known[chain.chip]
         fix = suggest(chain.chip, known)
-        self.mistakes.append(Mistake((*place, "chip"), f"unknown chip {chain.chip!r}", fix))
-        return builtin_chips()["sk6812-rgbw" if len(chain.color_order or "") == 4 else "sk6812"]
+        self.mistakes.append(Mistake((*place, "chip"), f"unknown chip {clip(chain.chip)!r}", fix))
+        orders = [chain.color_order, *(segment.color_order for segment in chain.segments)]
+        has_white = "rgbw" in chain.chip or any("W" in order for order in orders if order)
+        return builtin_chips()["sk6812-rgbw" if has_white else "sk6812"]
 
     def _segment(
         self, place: Place, segment: Segment, chain: Chain, chip: Chip, before: list[PlacedSegment]
@@ -66,6 +69,7 @@ class Placer:
         if ledmap and segment.pixels != 0:  # as in WLED, pixels past the end of the map stay where they are
             index_map = (*ledmap.leds, *range(len(ledmap.leds), inputs if segment.pixels else 0))
             inputs = len(index_map)
+        self._count_entries(len(index_map or (ledmap.leds if ledmap else ())), place)
         white = segment.white or chain.white
         if segment.start is not None:
             self._next_channel = self._channel(segment.start, (*place, "start"))
@@ -91,6 +95,8 @@ class Placer:
         return placed
 
     def _index_map(self, segment: Segment, place: Place) -> LedMap | None:
+        if self._map_entries > MAX_CHANNELS:  # already refused: building more would only use up memory
+            return None
         if segment.ledmap is None:
             return LedMap(segment.map, None) if segment.map else None
         try:
@@ -99,6 +105,12 @@ class Placer:
             cause = error.mistakes[0]
             self.mistakes.append(Mistake((*place, "ledmap"), f"{error.source}: {cause.message}", cause.fix))
             return None
+
+    def _count_entries(self, entries: int, place: Place) -> None:
+        self._map_entries += entries
+        if entries and self._map_entries > MAX_CHANNELS:
+            message = f"with this one, the maps have more than {MAX_CHANNELS} entries in all"
+            self.mistakes.append(Mistake(place, message, "Use fewer or shorter maps."))
 
     def _channel(self, address: Address, place: Place) -> int:
         if isinstance(address, int):

@@ -6,7 +6,7 @@ from pixeld.protocols.packets import TITLES
 from pixeld.render import can_dither, worst_amps
 from pixeld_config import Layout
 from pixeld_config.layout import PlacedChain
-from pixeld_config.spans import overlaps, spell, spell_numbers
+from pixeld_config.spans import joined, overlaps, spell, spell_numbers, without
 from pixeld_outputs.devices import plan_devices
 from pixeld_outputs.driver import Driver
 from pixeld_outputs.rates import WANTED_FPS, longest_at
@@ -19,7 +19,7 @@ def summarise(layout: Layout) -> Iterator[str]:
         if driver := drivers.get(chain.name):
             yield f"{chain.name}: {chain.leds} x {chain.settings.chip}, port {chain.port}, {driver.name}"
             yield from (f"  {label:<11} {value}" for label, value in _facts(layout, chain, driver))
-            warnings += _warnings(chain, driver)
+            warnings += [*_rate_warnings(chain, driver), *_universe_warnings(layout, chain)]
         else:
             yield f"{chain.name}: no pixels, port {chain.port}"
         yield ""
@@ -48,13 +48,15 @@ def _facts(layout: Layout, chain: PlacedChain, driver: Driver) -> Iterator[tuple
     yield "current", f"up to {worst_amps(chain):.1f} A at {chain.chip.volts:g} V, at full white"
     if chain.settings.dither:
         yield "dither", "active" if can_dither(driver.frame_seconds) else "inactive: the chain is too long"
+    if chain.settings.interpolate:
+        yield "interpolate", f"one frame late, and at least {1000 * driver.frame_seconds:.0f} ms"
     if chain.chip.note:
         yield "note", chain.chip.note
     for segment in chain.segments if chain.settings.segments else ():
         yield "segment", f"{segment.name}: {segment.pixels} pixels, channels {spell([segment.channels])}"
 
 
-def _warnings(chain: PlacedChain, driver: Driver) -> Iterator[str]:
+def _rate_warnings(chain: PlacedChain, driver: Driver) -> Iterator[str]:
     fps = 1 / driver.frame_seconds
     longest = max(driver.wires, key=lambda wire: wire.size).name
     whose = "it" if longest == chain.name else f"{longest!r}, the longest chain on its device,"
@@ -66,3 +68,15 @@ def _warnings(chain: PlacedChain, driver: Driver) -> Iterator[str]:
     if chain.settings.dither and not can_dither(driver.frame_seconds):
         pixels = longest_at(driver, 100)
         yield f"chain {chain.name!r} is not dithered. That needs 100 fps: keep {whose} to {pixels} pixels."
+
+
+def _universe_warnings(layout: Layout, chain: PlacedChain) -> Iterator[str]:
+    """A chain that no universe reaches may be meant for another protocol. Half a chain is a slip."""
+    channels = chain.channels
+    for protocol, universes in layout.universes.items():
+        missed = without(channels, joined(universes.values()))
+        if missed and missed != channels:
+            yield (
+                f"no {TITLES[protocol]} universe carries channels {spell(missed)} of chain {chain.name!r}. "
+                f"Add to input.{protocol}.universes, or lower input.{protocol}.first_universe."
+            )

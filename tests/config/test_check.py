@@ -1,0 +1,116 @@
+"""`pixeld check`, and the example configs."""
+
+from pathlib import Path
+
+import pytest
+from click.testing import CliRunner
+
+from pixeld.cli import main
+from pixeld_config import load_config
+
+EXAMPLES = Path(__file__).parents[2] / "config/examples"
+
+
+@pytest.fixture
+def check(tmp_path):
+    def run(chain, top="", command="check"):
+        path = tmp_path / "show.toml"
+        path.write_text(f'{top}\n[[chains]]\nname = "roof"\noutput = {{ driver = "virtual" }}\n{chain}')
+        return CliRunner().invoke(main, [command, str(path)])
+
+    return run
+
+
+def test_it_shows_channels_universes_frame_rate_and_current(check):
+    result = check("pixels = 1024")
+    title, *lines = result.stdout.splitlines()
+    assert (result.exit_code, result.stderr) == (0, "")
+    assert title.startswith("roof: 1024 x sk6812, port 1, virtual")
+    assert lines == [
+        "  channels    1-3072 (3072 in all)",
+        "  E1.31       universes 1-7",
+        "  Art-Net     universes 0-6",
+        "  DDP         channels 1-3072",
+        "  frame rate  up to 32.2 fps",  # 1024 x 24 x 1.25 us, and a reset of 300 us
+        "  current     up to 37.9 A at 5 V, at full white",  # 1024 x (3 x 12 + 1) mA
+        "",
+        "The config is valid.",
+    ]
+
+
+def test_it_gives_each_protocols_own_numbers_and_leaves_out_those_that_are_off(check):
+    top = "[input]\nartnet.enabled = false\ne131.first_universe = 100\nddp.first_channel = 12289"
+    text = check("pixels = 10\nstart = 505", top).stdout
+    assert "E1.31       universes 100-101" in text
+    assert "DDP         channels 12793-12822" in text
+    assert "Art-Net" not in text
+
+
+def test_under_30_fps_it_warns_with_the_length_that_would_reach_it(check):
+    result = check("pixels = 2000")
+    assert result.exit_code == 0
+    assert "warning: chain 'roof' reaches only 16.6 fps. For 30 fps, keep it to 1101 pixels" in result.stdout
+    assert "warning" not in check("pixels = 1101").stdout
+    assert "warning" in check("pixels = 1102").stdout
+
+
+def test_it_says_where_dither_is_active(check):
+    assert "dither      active" in check("pixels = 323\ndither = true").stdout
+    text = check("pixels = 324\ndither = true").stdout
+    assert "dither      inactive" in text
+    assert "keep it to 323 pixels" in text
+
+
+def test_it_says_what_interpolation_costs(check):
+    assert "one frame late, and at least 31 ms" in check("pixels = 1024\ninterpolate = true").stdout
+
+
+def test_it_warns_of_a_supply_that_feeds_nothing(check):
+    assert "supply 'psu' limits nothing" in check("pixels = 1", '[[supplies]]\nname = "psu"\namps = 5').stdout
+
+
+def test_it_warns_when_the_listed_universes_carry_only_part_of_a_chain(check):
+    top = "[input]\ne131.universes = [1, 2]"
+    assert "no E1.31 universe carries channels 1021-1200 of chain 'roof'" in check("pixels = 400", top).stdout
+    assert "warning" not in check("pixels = 400\nstart = 2000", top).stdout
+
+
+def test_an_empty_chain_is_listed(check):
+    assert "roof: no pixels, port 1" in check("pixels = 0").stdout
+
+
+@pytest.mark.parametrize("command", ["check", "run", "test"])
+def test_a_bad_config_exits_2_with_every_mistake_and_nothing_else(check, tmp_path, command):
+    result = check("pixels = -1\ngama = 2", '[input]\nbind = "127.0.0.1"', command)
+    assert (result.exit_code, result.stdout) == (2, "")
+    assert result.stderr.replace(f"{tmp_path}/", "").splitlines() == [
+        "show.toml: chains[0].pixels (roof): -1 will not do. Use 0 or more. (line 6)",
+        "show.toml: chains[0] (roof): unknown key 'gama'. Did you mean 'gamma'? (line 7)",
+    ]
+
+
+def test_a_missing_file_exits_2(tmp_path):
+    result = CliRunner().invoke(main, ["check", str(tmp_path / "none.toml")])
+    assert result.exit_code == 2
+    assert "cannot read it" in result.stderr
+
+
+@pytest.mark.parametrize("path", sorted(EXAMPLES.glob("*.toml")), ids=lambda path: path.name)
+def test_every_example_passes_with_no_warning(path):
+    result = CliRunner().invoke(main, ["check", str(path)])
+    assert result.exit_code == 0, result.stderr
+    assert "warning" not in result.stdout
+
+
+@pytest.mark.parametrize(
+    ("name", "channels"),
+    [
+        ("strip", [(1, 900)]),
+        ("matrix", [(1, 768)]),
+        ("yard", [(1, 900), (901, 1050), (1051, 1200), (1051, 1200), (1201, 2400), (2401, 2460)]),
+        ("stage", [(1, 240), (241, 480), (481, 484), (513, 944)]),
+    ],
+)
+def test_the_examples_have_the_channels_that_their_comments_say(name, channels):
+    chains = load_config(EXAMPLES / f"{name}.toml").chains
+    assert [(part.channels[0], part.channels[-1]) for one in chains for part in one.segments] == channels
