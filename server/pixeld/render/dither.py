@@ -25,7 +25,9 @@ class Dither:
     def step(self, light: Light) -> Bytes:
         total = self._carry + light
         np.bitwise_and(total, _FRACTION, self._carry)
-        return np.right_shift(total, _BITS, total).astype(np.uint8)
+        np.right_shift(total, _BITS, total)
+        wire: Bytes = total.astype(np.uint8)
+        return wire
 
     def needed(self, light: Light) -> bool:
         """Whether any byte lies between two steps. The one that did last time usually still does."""

@@ -28,6 +28,9 @@ class Load(Protocol):
 
     wake: Callable[[], None]
 
+    @property
+    def due(self) -> float: ...
+
     def forecast(self, frame: Frame, controls: Controls, now: float) -> None: ...
 
 
