@@ -1,10 +1,14 @@
 """A thread that shows its progress, and can be started again if it dies."""
 
+import logging
 import threading
 import time
 from abc import ABC, abstractmethod
 from contextlib import suppress
+from math import inf
 from pathlib import Path
+
+log = logging.getLogger(__name__)
 
 STALL_SECONDS = 5.0
 
@@ -14,9 +18,10 @@ class Worker(ABC):
 
     def __init__(self, name: str) -> None:
         self.name = name
+        self.died_at = -inf
         self._thread: threading.Thread | None = None
         self._stopping = False
-        self._beat()
+        self._overdue_at = inf
 
     def start(self) -> None:
         self._beat()
@@ -28,23 +33,32 @@ class Worker(ABC):
         self._wake()
 
     def join(self, timeout: float = STALL_SECONDS) -> None:
-        if self._thread:
+        if self._thread and self.alive:
             self._thread.join(timeout)
 
     @property
+    def alive(self) -> bool:
+        return self._thread is not None and self._thread.is_alive()
+
+    @property
     def dead(self) -> bool:
-        return self._thread is not None and not self._thread.is_alive() and not self._stopping
+        return self._thread is not None and not self.alive and not self._stopping
 
     def stalled(self, now: float) -> bool:
         return now > self._overdue_at
 
+    def _beat(self, away: float = 0.0) -> None:
+        self._overdue_at = time.monotonic() + away + STALL_SECONDS
+
     def _run(self) -> None:
         with suppress(OSError):
             Path("/proc/thread-self/comm").write_text(self.name, "utf-8")  # as `top -H` shows it
-        self._work()
-
-    def _beat(self, away: float = 0.0) -> None:
-        self._overdue_at = time.monotonic() + away + STALL_SECONDS
+        try:
+            self._work()
+        except BaseException:
+            if self.died_at == -inf:
+                log.exception("the thread '%s' met a bug in pixeld", self.name)
+            self.died_at = time.monotonic()
 
     @abstractmethod
     def _work(self) -> None: ...

@@ -17,7 +17,7 @@ from pixeld_outputs.driver import Bytes, Driver, OutputError, Wire
 log = logging.getLogger(__name__)
 
 REFRESH_SECONDS = 0.5
-OPEN_SECONDS = 30.0  # a child process is slow to start on a Pi Zero
+OPEN_SECONDS = 15.0  # a child process is slow to start on a Pi Zero
 RETRY_SECONDS = (0.25, 0.5, 1.0, 2.0, 5.0)
 WAKE_SECONDS = 0.002  # allowed for waking up, on top of the render
 
@@ -41,7 +41,9 @@ class Writer(Worker):
         super().__init__(driver.name)
         self.driver = driver
         self.fault: OutputError | None = None
-        self.tried = threading.Event()  # the first attempt to open has ended
+        self.last_fault: OutputError | None = None  # the one that ended at `recovered_at`
+        self.recovered_at = -inf
+        self.tried = False  # it has sent a frame, or failed to
         self.offered = self.skipped = self.sent = 0
 
         self._mailbox = threading.Condition(threading.Lock())
@@ -84,37 +86,43 @@ class Writer(Worker):
             self._mailbox.notify()
 
     def _work(self) -> None:
-        failures = 0
-        while not self._stopping:
+        """A stop during a pause brings one last attempt, as a device that is back must be blanked."""
+        failures, logged = 0, False
+        while True:
             began = time.monotonic()
             try:
                 self._drive()
             except OutputError as error:
                 self.fault = error
             except Exception as error:
-                if self.fault is None:
+                if not logged:
                     log.exception("%s met a bug in pixeld", self.name)
+                logged = True
                 self.fault = OutputError(f"pixeld has a bug ({error!r})", "Report it, with the log.")
             else:
                 return
-            self.tried.set()
+            self.tried = True
+            if self._stopping:
+                return
             failures = failures + 1 if time.monotonic() - began < 2 * RETRY_SECONDS[-1] else 1
-            pause = RETRY_SECONDS[min(failures, len(RETRY_SECONDS)) - 1]
-            self._beat(pause)
-            with self._mailbox:
-                self._mailbox.wait_for(lambda: self._stopping, pause)
+            self._pause(RETRY_SECONDS[min(failures, len(RETRY_SECONDS)) - 1])
+
+    def _pause(self, seconds: float) -> None:
+        self._beat(seconds)
+        with self._mailbox:
+            self._mailbox.wait_for(lambda: self._stopping, seconds)
 
     def _drive(self) -> None:
         driver = self.driver
         try:
             self._beat(OPEN_SECONDS)
             driver.open()
-            due = 0.0
+            due, before = 0.0, self.sent
             while self._await_work(due):
                 due = self._send()
-                self.fault = None
-                if not self.tried.is_set():
-                    self.tried.set()
+                self.tried = True
+                if self.fault and self.sent > before + 1:  # a failed transfer may show only at the next
+                    self.last_fault, self.recovered_at, self.fault = self.fault, time.monotonic(), None
             self._blank()
         finally:
             driver.close()

@@ -1,9 +1,12 @@
 """All the writers, and how they change over to a new layout."""
 
 import asyncio
+import time
+from collections.abc import Callable
 
 from pixeld.frames.frame import Frame
 from pixeld.render import Controls, Renderer
+from pixeld.worker import STALL_SECONDS
 from pixeld_outputs.driver import Driver
 
 from .writer import Job, Writer
@@ -31,8 +34,11 @@ class Writers:
         leaving = [writer for writer in self.all if writer not in kept]
         for writer in leaving:
             writer.finish(keep_lit=[wire for driver in drivers for wire in driver.wires])
-        for writer in leaving:
-            await asyncio.to_thread(writer.join)
+        await _until(lambda: not any(writer.alive for writer in leaving))
+
+    async def tried(self) -> None:
+        """Wait until each device has sent its first frame or has failed."""
+        await _until(lambda: all(writer.tried for writer in self.all))
 
     def take_over(self, drivers: list[Driver], renderer: Renderer, frame: Frame) -> None:
         """Switch to a new layout, whose first frame is given. A device that is unchanged runs on."""
@@ -50,3 +56,10 @@ class Writers:
     def _like(self, driver: Driver) -> Writer | None:
         alike = (w for w in self.all if type(w.driver) is type(driver) and w.driver.wires == driver.wires)
         return next(alike, None)
+
+
+async def _until(done: Callable[[], bool]) -> None:
+    """However many devices hang, they hold up a start, a reload or a stop only for one stall."""
+    deadline = time.monotonic() + STALL_SECONDS
+    while not done() and time.monotonic() < deadline:  # noqa: ASYNC110
+        await asyncio.sleep(0.002)

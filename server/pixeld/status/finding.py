@@ -4,6 +4,8 @@ from dataclasses import dataclass
 
 from pixeld_config.errors import printable
 
+REPORT_IT = "Report it, with the log."
+
 
 @dataclass(frozen=True)
 class Finding:

@@ -1,12 +1,15 @@
 """The doctor's findings on this machine, kept up to date."""
 
 import asyncio
+import logging
 import time
 
 from pixeld.engine import Engine
 
 from .finding import Finding, sentence
 from .monitor import Monitor
+
+log = logging.getLogger(__name__)
 
 RECHECK_SECONDS = 30.0
 
@@ -16,8 +19,11 @@ async def watch_machine(engine: Engine, monitor: Monitor) -> None:
     from pixeld_outputs.doctor import examine
 
     while True:
-        layout = engine.layout
-        found = await asyncio.to_thread(examine, layout, ports=False)
+        layout, found = engine.layout, []
+        try:
+            found = await asyncio.to_thread(examine, layout, ports=False)
+        except Exception:  # the lights do not depend on it
+            log.exception("the check of this machine met a bug in pixeld")
         monitor.post(
             "machine", [Finding("machine", sentence(f.message), f.fix, f.message, f.blocker) for f in found]
         )

@@ -3,6 +3,7 @@
 from dataclasses import asdict
 from functools import cache
 from typing import Any
+from weakref import WeakKeyDictionary
 
 from pixeld.engine import Engine
 from pixeld.engine.writer import Writer
@@ -11,13 +12,16 @@ from pixeld_config.errors import printable
 from pixeld_config.layout import PlacedChain
 from pixeld_config.spans import spell, spell_numbers
 
+from . import words
 from .finding import Finding
 from .rates import Rates
-from .words import channels_of
+from .scene import Scene
+
+_spelt: WeakKeyDictionary[Sender, tuple[object, dict[str, str | None]]] = WeakKeyDictionary()
 
 
 def report(
-    engine: Engine, rates: Rates, findings: list[Finding], now: float, uptime: float
+    engine: Engine, scene: Scene, rates: Rates, findings: list[Finding], uptime: float
 ) -> dict[str, Any]:
     intake, renderer = engine.intake, engine.renderer
     writers = {name: writer for writer in engine.writers.all for name in writer.job.chains}
@@ -28,7 +32,7 @@ def report(
         "problems": [finding.as_json() for finding in findings if finding.problem],
         "notes": [finding.as_json() for finding in findings if not finding.problem],
         "chains": [_chain(chain, writers.get(chain.name), rates) for chain in engine.layout.chains],
-        "senders": [_sender(sender, engine, rates, now) for sender in intake.mixer.senders.values()],
+        "senders": [_sender(sender, scene, rates) for sender in scene.senders],
         "supplies": [
             {"name": name, "limit": s.limit, "amps": round(s.amps, 3), "wanted": round(s.wanted, 3)}
             | {"scale": round(s.scale, 3)}
@@ -39,7 +43,7 @@ def report(
         "packets": {protocol: intake.packets[protocol] for protocol in intake.inputs},
         "dropped": [
             {"protocol": protocol, "reason": reason, "count": drops.count}
-            for (protocol, reason), drops in intake.drops.items()
+            for (protocol, reason), drops in intake.drops.copy().items()
         ],
         "kernel_drops": engine.receiver.kernel_drops,
     }
@@ -75,17 +79,24 @@ def _chain(chain: PlacedChain, writer: Writer | None, rates: Rates) -> dict[str,
     }
 
 
-def _sender(sender: Sender, engine: Engine, rates: Rates, now: float) -> dict[str, Any]:
-    protocol = sender.identity.protocol
+def _sender(sender: Sender, scene: Scene, rates: Rates) -> dict[str, Any]:
     return {
-        "protocol": protocol,
+        "protocol": sender.identity.protocol,
         "address": sender.identity.address,
         "name": printable(sender.name),
         "priority": sender.priority,
-        "universes": None if protocol == "ddp" else spell_numbers(sender.parts),
-        "channels": spell(channels_of([sender])),
+        **_reach(sender),
         "fps": round(rates[sender], 1),
         "frames": sender.frames,
-        "synced": now < sender.synced_until,
-        "shown": sender in engine.intake.mixer.mix.shares,
+        "synced": scene.now < sender.synced_until,
+        "shown": sender in scene.mix.shares,
     }
+
+
+def _reach(sender: Sender) -> dict[str, str | None]:
+    """Its universes and channels, which are spelt again only when they change."""
+    ranks = sender.ranks
+    if sender not in _spelt or _spelt[sender][0] is not ranks:
+        universes = None if sender.identity.protocol == "ddp" else spell_numbers(sender.parts.copy())
+        _spelt[sender] = ranks, {"universes": universes, "channels": words.channels(ranks > 0)}
+    return _spelt[sender][1]

@@ -1,10 +1,17 @@
-"""Senders and sets of channels, for the findings to speak of."""
+"""Senders, chains, universes and channels, as the findings speak of them."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
+
+import numpy as np
+from numpy.typing import NDArray
 
 from pixeld.frames.sender import Sender
 from pixeld.protocols.packets import TITLES
-from pixeld_config.spans import joined
+from pixeld_config.spans import spell, spell_numbers
+
+Mask = NDArray[np.bool_]  # one entry for each channel
+
+_RUNS = 8
 
 
 def who(sender: Sender) -> str:
@@ -20,6 +27,20 @@ def some(words: Iterable[str], most: int = 4) -> str:
     return " and ".join(filter(None, [", ".join(listed[:-1]), *listed[-1:]]))
 
 
-def channels_of(senders: Iterable[Sender]) -> list[range]:
-    """The channels that some senders have sent."""
-    return joined([part.channels[: part.length] for sender in senders for part in sender.parts.values()])
+def chains(names: Collection[str]) -> str:
+    return f"chain{'s' * (len(names) > 1)} " + some(f"'{name}'" for name in names)
+
+
+def universes(numbers: Collection[int]) -> str:
+    return f"universe{'s' * (len(numbers) > 1)} {spell_numbers(numbers)}"
+
+
+def channels(mask: Mask) -> str:
+    """'1-510, 1021-1530'."""
+    edges = np.flatnonzero(np.diff(mask, prepend=False, append=False))[: 2 * (_RUNS + 1)] + 1
+    return spell((range(start, stop) for start, stop in edges.reshape(-1, 2).tolist()), _RUNS)
+
+
+def percent(factor: float) -> str:
+    """Never 100% for what is dimmed, nor 0% for what is lit."""
+    return f"{min(max(factor, 0.01), 0.99):.0%}" if factor else "0%"
