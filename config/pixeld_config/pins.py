@@ -9,6 +9,7 @@ from .outputs import AutoOutput, DpiOutput, PioOutput, SpiOutput, VirtualOutput,
 WS281X_UNITS = {18: "PWM0", 12: "PWM0", 13: "PWM1", 19: "PWM1", 21: "PCM"}
 DPI_PINS = range(4, 28)
 HEADER_PINS = range(28)
+PIO_CHAINS = 4
 
 
 def check_outputs(chains: Sequence[PlacedChain]) -> Iterator[Mistake]:
@@ -20,6 +21,21 @@ def check_outputs(chains: Sequence[PlacedChain]) -> Iterator[Mistake]:
                 message = f"{resource} is already used by chain {owner.name!r}"
                 yield Mistake((*chain.place, "output"), message, "Give each chain its own.")
                 break
+    yield from _check_dma(chains)
+    for chain in [chain for chain in chains if isinstance(chain.settings.output, PioOutput)][PIO_CHAINS:]:
+        fix = 'Put this one on the spi driver, or all of them on the experimental driver = "dpi".'
+        yield Mistake((*chain.place, "output"), f"a Pi 5 has no more than {PIO_CHAINS} pio chains", fix)
+
+
+def _check_dma(chains: Sequence[PlacedChain]) -> Iterator[Mistake]:
+    """The PWM and PCM units cannot share a DMA channel."""
+    outputs = [(c, c.settings.output) for c in chains if isinstance(c.settings.output, Ws281xOutput)]
+    pwm = {o.dma: chain for chain, o in outputs if WS281X_UNITS.get(o.gpio, "").startswith("PWM")}
+    for chain, output in outputs:
+        if WS281X_UNITS.get(output.gpio) == "PCM" and output.dma in pwm:
+            message = f"DMA channel {output.dma} is already used by chain {pwm[output.dma].name!r}"
+            fix = f"PWM and PCM need one each: set dma = {10 if output.dma == 9 else 9} here."
+            yield Mistake((*chain.place, "output"), message, fix)
 
 
 def _check_pin(chain: PlacedChain) -> Iterator[Mistake]:

@@ -4,8 +4,9 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from pixeld_config.outputs import AutoOutput, DpiOutput, Output, PioOutput, SpiOutput, Ws281xOutput
-from pixeld_config.pins import DPI_PINS, WS281X_UNITS
+from pixeld_config.pins import DPI_PINS, PIO_CHAINS, WS281X_UNITS
 
+from . import pio
 from .board import Board
 from .driver import BIT_SECONDS, Bytes, Driver, OutputError, Wire
 
@@ -14,24 +15,21 @@ _MOSI = 10
 
 def choose_output(wire: Wire, board: Board, taken: Sequence[Output]) -> Output:
     """The output for an `auto` wire, beside those that other chains have, or an OutputError."""
-    from . import pio
-    from .dpi.driver import find_connector
-
     gpio = _gpio(wire)
     if board.pi is None:
         message = f"no driver reaches GPIO {gpio} on {board.name}, which is not a Raspberry Pi"
         raise OutputError(message, f"Wire the chain to an SPI bus's MOSI pin and use {what_fits(board)}.")
     # dpi is experimental and takes every pin, so it is chosen only once its owner has turned to it.
-    if find_connector(board) or any(isinstance(output, DpiOutput) for output in taken):
+    if board.dpi_connector() or any(isinstance(output, DpiOutput) for output in taken):
         if gpio not in DPI_PINS:
             raise OutputError(f"the DPI output has taken GPIO {gpio}", "Use GPIO 4 to 27 (the dpi driver).")
         return DpiOutput(gpio=gpio)
     if gpio == _MOSI and not any(overlay.gpio == gpio for overlay in pio.find_overlays(board)):
         return SpiOutput(device=Path("/dev/spidev0.0"))
     if board.pi == 5:
-        if sum(isinstance(output, PioOutput) for output in taken) < pio.MAX_CHAINS:
+        if sum(isinstance(output, PioOutput) for output in taken) < PIO_CHAINS:
             return PioOutput(device=pio.device_for(board, gpio))
-        message, pins = f"{board.name} has no more than {pio.MAX_CHAINS} pio chains", []
+        message, pins = f"{board.name} has no more than {PIO_CHAINS} pio chains", []
     else:
         others = [output for output in taken if isinstance(output, Ws281xOutput)]
         busy = {WS281X_UNITS[output.gpio] for output in others}

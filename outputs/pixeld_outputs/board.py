@@ -17,7 +17,6 @@ class Board:
 
     name: str  # such as "Raspberry Pi 5 Model B Rev 1.0", or "this machine" if it gives none
     pi: int | None = None  # None: not a Raspberry Pi
-    revision: int | None = None
     root: Path = ROOT
 
     def path(self, path: str | Path) -> Path:
@@ -31,6 +30,10 @@ class Board:
         except OSError:
             return ""
 
+    def dpi_connector(self) -> Path | None:
+        """The DPI connector's folder in /sys, which is there once the overlay is loaded."""
+        return min(self.path("/sys/class/drm").glob("card*-DPI-*"), default=None)
+
 
 def detect_board(root: Path | None = None) -> Board:
     """Ask the device tree, then /proc/cpuinfo, which is all that a container may see."""
@@ -43,7 +46,7 @@ def detect_board(root: Path | None = None) -> Board:
     pi = next((_BY_CHIP[chip] for chip in chips if chip in _BY_CHIP), None)
     if pi is None and revision is not None and name.startswith("Raspberry Pi"):
         pi = _BY_PROCESSOR.get(revision >> 12 & 15) if revision >> 23 & 1 else 1
-    return Board(name or tree.name, pi, revision if pi else None, tree.root)
+    return Board(name or tree.name, pi, tree.root)
 
 
 def cells(path: Path) -> list[int]:

@@ -3,9 +3,10 @@
 import errno
 import os
 import re
+import stat
 import time
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -16,7 +17,6 @@ from .board import Board, add_to_config_txt, cells, detect_board
 from .driver import BIT_SECONDS, Bytes, Driver, OutputError, Wire
 from .symbols import BitPattern, require_one_wire
 
-MAX_CHAINS = 4
 _PATTERN = BitPattern(10, 3, 7)  # fixed by the kernel's PIO program
 _SYMBOL_SECONDS = BIT_SECONDS / _PATTERN.length
 _DRAIN_SECONDS = 700e-6  # for the kernel to start, and for its FIFO to empty
@@ -28,7 +28,7 @@ class Overlay:
     """One ws2812-pio line of config.txt, as the kernel has loaded it."""
 
     dev_name: str  # "%d" stands for a number given in the order of loading
-    gpio: int
+    gpio: int | None  # None: it is one of several that are otherwise alike
     leds: int
     colors: int
     brightness: int
@@ -96,17 +96,21 @@ class PioDriver(Driver):
 
     def overlay(self, board: Board) -> Overlay | None:
         """The overlay behind the device, if that can be told."""
-        matching = (each for each in find_overlays(board) if device_for(board, each.gpio) == self.device)
-        return next(matching, None)
+        name = re.sub(r"\d+$", "%d", self.device.name)
+        overlays = [each for each in find_overlays(board) if each.dev_name in (self.device.name, name)]
+        if len(overlays) > 1:
+            overlays = list({replace(each, gpio=None) for each in overlays})
+        return overlays[0] if len(overlays) == 1 else None
 
     def overlay_fix(self, board: Board) -> str:
         overlay, named = self.overlay(board), re.search(r"gpio(\d+)$", self.device.name)
-        gpio = overlay.gpio if overlay else named[1] if named else 18
+        gpio = named[1] if named else overlay.gpio if overlay else None
         rgbw = ",rgbw" if self._wire.chip.colors == 4 else ""
         bypass = ",brightness=0" if kernel_can_bypass_gamma(board) else ""
+        gpio, guess = (18, " Put the chain's own GPIO in place of 18.") if gpio is None else (gpio, "")
         line = f"dtoverlay=ws2812-pio,gpio={gpio},num_leds={self._wire.leds}{rgbw}{bypass}"
         fix = add_to_config_txt(f"{line},dev_name={self.device.name}")
-        return f"{fix} It replaces any other ws2812-pio line for that pin."
+        return f"{fix}{guess} It replaces any other ws2812-pio line for that pin."
 
     def is_exact(self, board: Board) -> bool:
         """Whether the kernel can be made to leave the colours alone."""
@@ -119,10 +123,10 @@ class PioDriver(Driver):
         )
         if kernel_can_bypass_gamma(board):
             return message, f"This kernel can send exact colours. {self.overlay_fix(board)}"
-        return (
-            message,
-            "Exact colours need kernel 6.12.56 or later: run `sudo apt update && sudo apt full-upgrade`.",
-        )
+        fix = "Exact colours need kernel 6.12.56 or later: run `sudo apt update && sudo apt full-upgrade`."
+        if (overlay := self.overlay(board)) and overlay.brightness == 0:
+            fix += " Until then take `brightness=0` off its line in config.txt: here it would mean black."
+        return message, fix
 
     def too_short(self, board: Board) -> OutputError:
         message = (
@@ -140,7 +144,9 @@ class PioDriver(Driver):
                 raise self.too_short(board)
             self._fit(overlay.leds, overlay.colors)
         try:
-            self._fd = os.open(self.device, os.O_WRONLY)
+            if not stat.S_ISCHR(board.path(self.device).stat().st_mode):  # never write over a file or a disk
+                raise OutputError(f"{self.device} is no LED device", "Set output.device to one: /dev/leds0.")
+            self._fd = os.open(board.path(self.device), os.O_WRONLY)
             os.pwrite(self._fd, bytes([0 if exact else 255]), 0)  # a lone byte sets the brightness
         except OSError as error:
             self.close()

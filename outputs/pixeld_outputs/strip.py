@@ -1,5 +1,6 @@
 """One chain, driven straight from numpy arrays with no daemon."""
 
+import logging
 from typing import Any, Self
 
 import numpy as np
@@ -8,6 +9,9 @@ from numpy.typing import ArrayLike
 from pixeld_config import parse_config
 
 from .devices import check_devices, plan_devices
+from .driver import OutputError
+
+log = logging.getLogger(__name__)
 
 
 class Strip:
@@ -32,8 +36,14 @@ class Strip:
         self._order = ["RGBW".index(color) for color in layout.chains[0].segments[0].color_order]
         self.shape = (pixels, len(self._order))
         (self._driver,) = plan_devices(layout)
-        self._driver.open()
+        try:
+            self._driver.open()
+        except OutputError:
+            self._driver.close()
+            raise
         self._open = True
+        for message, fix in self._driver.notes:
+            log.warning("%s: %s. %s", self._driver.name, message, fix)
 
     def show(self, pixels: ArrayLike) -> None:
         """Send a row of R, G, B (and W) from 0 to 255 for each pixel, or one row for all.

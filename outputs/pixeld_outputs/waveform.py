@@ -46,9 +46,8 @@ def measure(levels: Bytes, symbol_seconds: float, chip: Chip) -> list[Pulse]:
 
 def to_vcd(levels: Bytes, symbol_seconds: float) -> str:
     """A value change dump with one wire, `din`."""
-    *changes, end = np.rint(np.append(_edges(levels), len(levels)) * symbol_seconds * 1e9 + _LEAD_NS).astype(
-        int
-    )
+    symbols = np.append(_edges(levels), len(levels))
+    *changes, end = np.rint(symbols * symbol_seconds * 1e9 + _LEAD_NS).astype(int)
     head = "$timescale 1 ns $end\n$scope module pixeld $end\n$var wire 1 ! din $end\n$upscope $end\n"
     body = "".join(f"#{time}\n{1 - count % 2}!\n" for count, time in enumerate(changes))
     return f"{head}$enddefinitions $end\n#0\n0!\n{body}#{end}\n"

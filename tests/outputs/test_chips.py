@@ -5,8 +5,9 @@ import pytest
 
 from pixeld_config import Chip, ConfigError, parse_config
 from pixeld_config.chips import builtin_chips
-from pixeld_config.outputs import SpiOutput, VirtualOutput, Ws281xOutput
+from pixeld_config.outputs import DpiOutput, SpiOutput, VirtualOutput, Ws281xOutput
 from pixeld_outputs.devices import check_devices
+from pixeld_outputs.dpi import DpiDriver
 from pixeld_outputs.driver import OutputError
 from pixeld_outputs.spi import SpiDriver
 from pixeld_outputs.virtual import VirtualDriver
@@ -15,8 +16,8 @@ from tests.support.rigs import make_wire, noise, play
 from tests.support.waveform import WINDOWS, Window, decode
 
 ONE_WIRE = [name for name, chip in builtin_chips().items() if chip.protocol == "one-wire"]
-DRIVERS = {"virtual": VirtualDriver, "ws281x": Ws281xDriver, "spi": SpiDriver}
-OUTPUTS = {"virtual": VirtualOutput(), "ws281x": Ws281xOutput(), "spi": SpiOutput()}
+DRIVERS = {"virtual": VirtualDriver, "ws281x": Ws281xDriver, "spi": SpiDriver, "dpi": DpiDriver}
+OUTPUTS = {"virtual": VirtualOutput(), "ws281x": Ws281xOutput(), "spi": SpiOutput(), "dpi": DpiOutput(gpio=4)}
 # A WS2811 in its 400 kHz mode.
 SLOW = Chip(color_order="RGB", t0h=(0.35, 0.65), t1h=(1.05, 1.35), t0l_min=1.85, t1l_min=1.15, color_ma=18)
 SLOW_WINDOW = Window((0.35, 0.65), (1.05, 1.35), t0l=1.85, t1l=1.15, period=2.2, longest_low=20, reset=300)

@@ -1,7 +1,9 @@
 """Made-up system trees, laid out as Raspberry Pi OS and Armbian lay theirs out."""
 
 import struct
+import sys
 from pathlib import Path
+from unittest.mock import patch
 
 BOARDS = {  # model, the device tree's `compatible`, revision code
     "zero2": ("Raspberry Pi Zero 2 W Rev 1.0", "raspberrypi,model-zero-2-w\0brcm,bcm2837", "902120"),
@@ -28,6 +30,16 @@ class Tree:
             self.write("/dev/vcio")
             self.write("/boot/firmware/config.txt", "dtoverlay=vc4-kms-v3d\n[cm4]\notg_mode=1\n[all]\n")
 
+    def attached(self):
+        """Make it the board at hand, in this process."""
+        return patch("pixeld_outputs.board.ROOT", self.root)
+
+    @property
+    def pixeld(self):
+        """The `pixeld` command on this board, for `Daemon(command=...)`."""
+        settings = "OPENBLAS_NUM_THREADS=1", f"PYTHONPATH={Path(__file__).parents[2]}"
+        return ["env", *settings, sys.executable, "-m", "tests.support.on_board", self.root]
+
     def path(self, path):
         return self.root / path.lstrip("/")
 
@@ -47,7 +59,7 @@ class Tree:
         if rgbw:
             self.write(f"{node}/rpi,rgbw")
         count = len(list(self.path("/dev").glob("leds*")))
-        self.write(f"/dev/{dev_name.replace('%d', str(count))}")
+        self.path(f"/dev/{dev_name.replace('%d', str(count))}").symlink_to("/dev/null")
 
     def add_dpi(self, status="disconnected", bus_format=0x100A):
         self.write("/sys/class/drm/card1-HDMI-A-1/status", "disconnected\n")

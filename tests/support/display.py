@@ -1,7 +1,11 @@
 """A simulated graphics card with a DPI output, which scans its pages out at the real pace.
 
 It answers the driver's system calls, with structures typed in from the kernel's headers. Its state is in
-files, so the driver and the scan-out may be in different processes.
+files, so the driver and the scan-out may be in different processes:
+
+    tree = Tree(folder, "pi4")
+    with make_display(tree).watching() as flips, Daemon(folder, dpi_config(), command=tree.pixeld):
+        ...
 """
 
 import ctypes
@@ -14,6 +18,7 @@ import threading
 import time
 from contextlib import contextmanager
 from pathlib import Path
+from typing import NamedTuple
 from unittest.mock import patch
 
 import numpy as np
@@ -23,7 +28,21 @@ PAGE_BYTES, PAGES = 2**24, 4  # page 0 holds the registers
 ROW_PADDING = 64  # a real card may pad its rows too
 CRTCS = (70, 80)
 CONNECTORS = {31: (11, 30, 0b01), 41: (17, 40, 0b10)}  # HDMI and DPI: type, encoder, possible CRTCs
-REGISTERS = np.dtype([(name, "i8") for name in ("khz", "width", "htotal", "lines", "vtotal", "on", "next")])
+_COUNTS = ("khz", "width", "htotal", "lines", "vtotal", "on", "next")
+REGISTERS = np.dtype([*((name, "i8") for name in _COUNTS), ("asked", "f8")])
+BIT_MIDDLES = slice(24, None, 48)
+
+
+class Flip(NamedTuple):
+    start: float  # time.monotonic() at the first bit of the page's first refresh
+    level: int | None  # what every byte of all 24 chains was; None if they differed, as in a torn frame
+
+
+def dpi_config(pixels=1024):
+    """A chain on each of the 24 pins, fed over loopback."""
+    chain = '[[chains]]\npixels = {}\noutput = {{ driver = "dpi", gpio = {} }}\n'
+    chains = "".join(chain.format(pixels, gpio) for gpio in range(4, 28))
+    return f'input.bind = "127.0.0.1"\nweb.enabled = false\n{chains}'
 
 
 def make_display(tree):
@@ -40,7 +59,7 @@ def refuse(number):
 
 
 class Display:
-    """The registers `on` and `next` hold the number of a page, or 0."""
+    """The registers `on` and `next` hold the number of a page, or 0. `asked` is when `next` was set."""
 
     def __init__(self, root):
         self.root = Path(root)
@@ -71,16 +90,12 @@ class Display:
             with (self.root / "vram").open("r+b") as file:
                 return mmap.mmap(file.fileno(), size, offset=offset)
 
-        with (
-            patch("fcntl.ioctl", ioctl),
-            patch("pixeld_outputs.dpi.kms.mmap", map_vram),
-            patch("pixeld_outputs.board.ROOT", self.root),
-        ):
+        with patch("fcntl.ioctl", ioctl), patch("pixeld_outputs.dpi.kms.mmap", map_vram):
             yield
 
     @contextmanager
     def scanning(self, sink, columns=slice(None)):
-        """Call `sink(start, pixels)` after each refresh, with those columns of each line as it passed."""
+        """Call `sink(start, pixels, flipped)` after each refresh, with those columns as they passed."""
         stop = threading.Event()
         thread = threading.Thread(target=self._scan, args=(sink, columns, stop))
         thread.start()
@@ -89,6 +104,20 @@ class Display:
         finally:
             stop.set()
             thread.join()
+
+    @contextmanager
+    def watching(self, pixels=1024):
+        """Gives a list that grows by a Flip for each page shown, for frames that are one level all over."""
+        flips = []
+
+        def sink(start, seen, flipped):
+            bits = seen.reshape(-1, 8)[: pixels * 3]
+            whole = (bits == bits[0]).all() and set(bits[0]) <= {0, 0xFFFFFF}
+            if flipped or not whole:
+                flips.append(Flip(start, int(np.packbits(bits[0] > 0)[0]) if whole else None))
+
+        with self.scanning(sink, BIT_MIDDLES):
+            yield flips
 
     def _scan(self, sink, columns, stop):
         registers, start = self.registers, 0
@@ -99,19 +128,20 @@ class Display:
                     continue
                 line_seconds = registers["htotal"] / registers["khz"] / 1000
                 period = registers["vtotal"] * line_seconds
-                # A late wake-up is made up for, as hardware keeps time; after a whole refresh it is written off.
+                # Hardware keeps time, so a late wake-up is made up for, unless it is a whole refresh late.
                 start = start if time.monotonic() < start + period else time.monotonic()
-                if registers["next"]:
+                if flipped := bool(registers["next"]) and registers["asked"] <= start:
                     number = registers["on"] = registers["next"]
                     registers["next"] = 0
-                    events.write(struct.pack("IIQIIII", 2, 32, 0, *divmod(int(start * 1e6), 10**6), 0, CRTCS[1]))
+                    stamp = divmod(int(start * 1e6), 10**6)
+                    events.write(struct.pack("IIQIIII", 2, 32, 0, *stamp, 0, CRTCS[1]))
                 seen, lines = [], 0
                 for band in np.array_split(self.page(number), 4):
                     lines += len(band)
                     seen.append(band[:, columns].copy())
                     time.sleep(max(0, start + lines * line_seconds - time.monotonic()))
                     seen[-1] |= band[:, columns]  # what was drawn meanwhile shows too
-                sink(start, np.concatenate(seen))
+                sink(start, np.concatenate(seen), flipped)
                 start += period
                 time.sleep(max(0, start - time.monotonic()))
 
@@ -126,7 +156,9 @@ class Display:
         return (*fields[:4], 1, 0, 1, 0, fields[8], kind, 1, 2, 0, 0, 0, 0)
 
     def _encoder(self, wanted, *_):
-        return next((encoder, 0, 0, crtcs, 0) for _, encoder, crtcs in CONNECTORS.values() if encoder == wanted)
+        return next(
+            (encoder, 0, 0, crtcs, 0) for _, encoder, crtcs in CONNECTORS.values() if encoder == wanted
+        )
 
     def _create(self, height, width, bpp, *_):
         self._heights.append(height)
@@ -160,7 +192,7 @@ class Display:
         assert (crtc, flags) == (CRTCS[1], 1)
         if self.registers["next"] or not self.registers["on"]:
             refuse(errno.EBUSY)
-        self.registers["next"] = page
+        self.registers["asked"], self.registers["next"] = time.monotonic(), page
 
     _CALLS = {  # noqa: RUF012
         0xC04064A0: ("4Q8I", _resources),

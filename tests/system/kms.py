@@ -3,6 +3,7 @@
 It boots Debian's kernel under qemu, with no network and this machine's files read-only, and decodes what
 the emulated card shows. That card has no DPI connector and does not pace its refreshes, so this proves the
 system calls, the pages' layout and what is left after closing, and not the timing.
+It boots twice: with the console kept off the card, as `pixeld doctor` advises, and without.
 """
 
 import json
@@ -14,6 +15,7 @@ import subprocess
 import sys
 import tempfile
 import threading
+from itertools import chain
 from pathlib import Path
 
 import numpy as np
@@ -46,9 +48,9 @@ def unpack_debian():
     folder = BUILD / "debian"
     if not folder.exists():
         BUILD.mkdir(parents=True, exist_ok=True)
-        depends = run("apt-cache", "depends", "linux-image-amd64", text=True)
+        image = re.search(r"Depends: (\S+)", run("apt-cache", "depends", "linux-image-amd64", text=True))[1]
         with tempfile.TemporaryDirectory(dir=BUILD) as scratch:
-            run("apt-get", "download", re.search(r"Depends: (\S+)", depends)[1], "busybox-static", cwd=scratch)
+            run("apt-get", "download", image, "busybox-static", cwd=scratch)
             for package in Path(scratch).glob("*.deb"):
                 run("dpkg-deb", "-x", package, "debian", cwd=scratch)
             Path(scratch, "debian").rename(folder)
@@ -96,44 +98,47 @@ def check(step, pixels):
             for gpio, frame in zip(GPIOS, frames(int(seed), int(leds)), strict=True):
                 levels = np.pad(pixels >> gpio - 4 & 1, ((0, 3), (0, 1))).ravel()
                 assert decode(levels, 1 / 38.4e6, "sk6812") == frame.tobytes(), f"GPIO {gpio} is wrong"
-            return f"all {len(GPIOS)} chains of {leds} LEDs decode from the {pixels.shape[0]} lines on the screen"
+            return f"all {len(GPIOS)} chains of {leds} LEDs decode from {len(pixels)} lines on the screen"
         case ["opened" | "closed"]:
             assert not pixels.any(), "a pin is high"
             return "every pin is low"
         case ["console"]:
             assert pixels.any(), "no console came"
-            return "without video=...:d, the console takes the pins after closing"
+            return "without video=...:d, the console has the pins after closing"
     return "as expected"
 
 
 def main():
     debian = unpack_debian()
-    kernel = next(debian.glob("**/vmlinuz-*"))
     with tempfile.TemporaryDirectory() as scratch:
-        folder = Path(scratch)
-        make_initrd(debian, folder)
-        options = {
-            "-m": "1024",
-            "-cpu": "max",
-            "-display": "none",
-            "-serial": "stdio",
-            "-device": "VGA,vgamem_mb=64",
-            "-qmp": f"unix:{folder}/qmp,server,wait=off",
-            "-virtfs": "local,path=/,mount_tag=host,security_model=none,readonly=on,multidevs=remap",
-            "-kernel": kernel,
-            "-initrd": folder / "initrd",
-            "-append": "console=ttyS0 quiet panic=-1 video=Virtual-1:d",
-        }
-        command = ["qemu-system-x86_64", "-nodefaults", "-no-reboot", *(w for o in options.items() for w in o)]
-        print(f"booting {kernel.name}", flush=True)
-        with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True) as qemu:
-            watchdog = threading.Timer(MOST_SECONDS, qemu.kill)
-            watchdog.start()
-            try:
-                follow(qemu, folder)
-            finally:
-                watchdog.cancel()
-                qemu.kill()
+        make_initrd(debian, Path(scratch))
+        for video in ("video=Virtual-1:d", ""):
+            boot(next(debian.glob("**/vmlinuz-*")), Path(scratch), video)
+
+
+def boot(kernel, folder, video):
+    options = {
+        "-m": "1024",
+        "-cpu": "max",
+        "-display": "none",
+        "-serial": "stdio",
+        "-device": "VGA,vgamem_mb=64",
+        "-qmp": f"unix:{folder}/qmp,server,wait=off",
+        "-virtfs": "local,path=/,mount_tag=host,security_model=none,readonly=on,multidevs=remap",
+        "-kernel": kernel,
+        "-initrd": folder / "initrd",
+        "-append": f"console=ttyS0 quiet no_timer_check panic=-1 {video}",
+    }
+    command = ["qemu-system-x86_64", "-nodefaults", "-no-reboot", *chain(*options.items())]
+    print(f"booting {kernel.name} {video}", flush=True)
+    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True) as qemu:
+        watchdog = threading.Timer(MOST_SECONDS, qemu.kill)
+        watchdog.start()
+        try:
+            follow(qemu, folder)
+        finally:
+            watchdog.cancel()
+            qemu.kill()
 
 
 def follow(qemu, folder):

@@ -8,6 +8,7 @@ import numpy as np
 
 from pixeld_config.outputs import DpiOutput
 from pixeld_outputs import OutputError
+from pixeld_outputs.board import Board
 from pixeld_outputs.dpi import DpiDriver
 from tests.support.rigs import make_wire
 
@@ -38,7 +39,7 @@ def refusal():
     return "it opened"
 
 
-def play(leds, seeds):
+def play(leds, seeds, afterwards):
     with closing(make_driver(leds)) as driver:
         driver.open()
         step("opened")
@@ -50,21 +51,20 @@ def play(leds, seeds):
             driver.send()  # waits for the flip before
             driver.prepare(frames(99, leds))  # must not show
             step(f"shown {seed} {leds}")
-    step("closed")
+    Path("/dev/tty1").write_text("text on the console\n" * 5)
+    step(afterwards)
 
 
 def main():
-    with patch("pixeld_outputs.dpi.driver.find_connector", return_value=CONNECTOR):
+    with patch.object(Board, "dpi_connector", return_value=CONNECTOR):
         assert "no DPI connector" in refusal()
         step("a card without DPI is refused")
         with patch("pixeld_outputs.dpi.abi.CONNECTOR_DPI", CONNECTOR_VIRTUAL):
-            play(1024, range(4))
-            play(300, [4])
-            (CONNECTOR / "status").write_text("detect")
-            with closing(make_driver(300)) as driver:
-                driver.open()
-    Path("/dev/tty1").write_text("text on the console\n")
-    step("console")
+            if (CONNECTOR / "status").read_text() == "disconnected\n":
+                play(1024, range(4), "closed")
+                play(300, [4], "closed")
+            else:
+                play(300, [5], "console")
     print("step done", flush=True)
 
 

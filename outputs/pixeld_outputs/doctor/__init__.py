@@ -15,13 +15,13 @@ from .network import check_ports, check_receive_buffer
 __all__ = ["Finding", "examine", "survey"]
 
 
-def examine(layout: Layout | None, root: Path = Path("/"), *, ports: bool = True) -> list[Finding]:
+def examine(layout: Layout, root: Path | None = None, *, ports: bool = True) -> list[Finding]:
     """What is wrong, blockers first. A healthy set-up gives nothing."""
     findings = [result for result in survey(layout, root, ports=ports) if isinstance(result, Finding)]
     return sorted(findings, key=lambda finding: not finding.blocker)
 
 
-def survey(layout: Layout | None, root: Path = Path("/"), *, ports: bool = True) -> list[Result]:
+def survey(layout: Layout, root: Path | None = None, *, ports: bool = True) -> list[Result]:
     """Every check's result, once each and safe to print: a Finding, or a line that says what is fine."""
     return [
         printable(result) if isinstance(result, str) else result.printable()
@@ -29,12 +29,11 @@ def survey(layout: Layout | None, root: Path = Path("/"), *, ports: bool = True)
     ]
 
 
-def _results(layout: Layout | None, root: Path, *, ports: bool) -> Iterator[Result]:
+def _results(layout: Layout, root: Path | None, *, ports: bool) -> Iterator[Result]:
     board = detect_board(root)
     yield f"board: {board.name}" + ("" if board.pi else ", which is not a Raspberry Pi")
-    if layout:
-        for driver in plan_devices(layout, board):
-            yield from check_driver(driver, board)
-        yield from check_receive_buffer(layout, board)
+    for driver in plan_devices(layout, board):
+        yield from check_driver(driver, board)
+    yield from check_receive_buffer(layout, board)
     if ports:
         yield from check_ports(layout, board)

@@ -2,7 +2,9 @@
 
 import os
 import re
+import stat
 from collections.abc import Iterator
+from contextlib import suppress
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -10,11 +12,12 @@ from pixeld_config.outputs import SpiOutput, Ws281xOutput
 from pixeld_config.pins import WS281X_UNITS
 from pixeld_outputs.auto import AutoDriver, what_fits
 from pixeld_outputs.board import Board, add_to_config_txt, cells
-from pixeld_outputs.dpi.driver import OVERLAY_FIX, DpiDriver, card_of, find_connector
+from pixeld_outputs.dpi.driver import OVERLAY_FIX, DpiDriver, card_of
 from pixeld_outputs.driver import Driver
 from pixeld_outputs.pio import PioDriver
 from pixeld_outputs.spi import BUFSIZ, SpiDriver
-from pixeld_outputs.ws281x.failures import INSTALL
+from pixeld_outputs.ws281x.failures import INSTALL, NEEDS_ROOT, UNKNOWN_BOARD, explain, knows_this_board
+from pixeld_outputs.ws281x.link import starter
 
 from .boot import boot_settings
 from .finding import Result, blocker, warning
@@ -41,7 +44,7 @@ def check_driver(driver: Driver, board: Board) -> Iterator[Result]:
         yield blocker(message, f"Use {what_fits(board)}.")
         return
     yield f"{chains}: {driver.name}"
-    if board.pi and output.driver not in ("dpi", "virtual") and find_connector(board):
+    if board.pi and output.driver not in ("dpi", "virtual") and board.dpi_connector():
         message = f"the DPI overlay takes GPIO 0 to 27 from {driver.name}"
         yield blocker(message, "Put every chain on the dpi driver, or take that overlay out of config.txt.")
     if isinstance(driver, DpiDriver):
@@ -60,22 +63,38 @@ def _check_access(board: Board, device: Path, fix: str) -> Result:
     return blocker(f"this user may not write to {device}", fix)
 
 
-def _udev_fix(subsystem: str) -> str:
+def _check_group_access(board: Board, device: Path, subsystem: str) -> Result:
+    """The way in is to join the device's group if it has one for the purpose, or else to give it ours."""
+    from grp import getgrgid
+    from pwd import getpwuid
+
     rule = f'SUBSYSTEM=="{subsystem}", GROUP="{os.getgid()}", MODE="0660"'
     write = f"echo '{rule}' | sudo tee /etc/udev/rules.d/90-pixeld-{subsystem}.rules"
-    return f"Run pixeld as root, or run `{write} && sudo udevadm trigger`."
+    fix = f"Run `{write} && sudo udevadm trigger`."
+    with suppress(OSError, KeyError):
+        node = board.path(device).stat()
+        if node.st_gid and node.st_mode & stat.S_IWGRP:
+            user = getpwuid(os.getuid()).pw_name
+            fix = f"Run `sudo usermod -aG {getgrgid(node.st_gid).gr_name} {user}`, and log in again."
+    return _check_access(board, device, fix)
 
 
 def _check_ws281x(output: Ws281xOutput, board: Board) -> Iterator[Result]:
     if not find_spec("_rpi_ws281x"):
         yield blocker("the rpi_ws281x library is not installed", INSTALL)
+    elif board.root == Path("/") and not knows_this_board():  # the library can look at no other tree
+        error = explain(UNKNOWN_BOARD)
+        yield blocker(error.message, error.fix)
     for device in map(Path, ("/dev/mem", "/dev/vcio")):
-        if board.path(device).exists():
-            yield _check_access(board, device, "The ws281x driver needs root: use `sudo`, or the spi driver.")
-        else:
-            yield blocker(
-                f"there is no {device}", f"In a container, add `--device {device} --cap-add SYS_RAWIO`."
-            )
+        if not board.path(device).exists():
+            fix = f"In a container, add `--device {device} --cap-add SYS_RAWIO`."
+            yield blocker(f"there is no {device}", fix)
+        elif not starter.has_launcher:
+            yield _check_access(board, device, NEEDS_ROOT)
+    yield from _check_audio(output, board)
+
+
+def _check_audio(output: Ws281xOutput, board: Board) -> Iterator[Result]:
     loaded = {line.partition(" ")[0] for line in board.read("/proc/modules").splitlines()}
     jack = board.read("/sys/module/snd_bcm2835/parameters/enable_headphones") not in ("N", "0")
     if WS281X_UNITS[output.gpio] == "PCM":
@@ -92,7 +111,7 @@ def _check_ws281x(output: Ws281xOutput, board: Board) -> Iterator[Result]:
 
 def _check_spi(driver: SpiDriver, device: Path, board: Board) -> Iterator[Result]:
     if board.path(device).exists():
-        yield _check_access(board, device, _udev_fix("spidev"))
+        yield _check_group_access(board, device, "spidev")
     elif not board.pi:
         fix = "Turn on this board's spidev overlay (on Armbian, with `sudo armbian-config`), and reboot."
         yield blocker(f"there is no {device}", fix)
@@ -120,16 +139,13 @@ def _check_spi(driver: SpiDriver, device: Path, board: Board) -> Iterator[Result
 def _check_core_clock(board: Board) -> Result:
     """On a Pi 0 to 4 the SPI clock follows the core's, which drops when the board is idle."""
     usual = "500" if board.pi == 4 else "400" if board.pi == 3 or "Zero" in board.name else "250"
-    fix = add_to_config_txt(
-        *(("core_freq=500", "core_freq_min=500") if board.pi == 4 else ("core_freq=250",))
-    )
+    steady = 500 if board.pi == 4 else 250
+    fix = add_to_config_txt(f"core_freq={steady}", f"core_freq_min={steady}")
     if (settings := boot_settings(board)) is None:
         message = "config.txt cannot be seen, so the core clock, which SPI follows, may not be steady"
         return warning(message, f"{fix} In a container, mount that folder read-only to have it checked.")
-    top, idle = (
-        settings.get("core_freq", usual),
-        settings.get("core_freq_min", "200" if board.pi == 4 else "250"),
-    )
+    top = settings.get("core_freq", usual)
+    idle = settings.get("core_freq_min", "200" if board.pi == 4 else "250")
     if top == idle or settings.get("force_turbo") == "1":
         return f"the core clock is held at {top} MHz"
     return blocker(f"the core clock moves between {idle} and {top} MHz, which stretches the SPI pulses", fix)
@@ -144,10 +160,12 @@ def _check_pio(driver: PioDriver, board: Board) -> Iterator[Result]:
     if not board.path(driver.device).exists():
         yield blocker(f"there is no {driver.device}", driver.overlay_fix(board))
         return
-    yield _check_access(board, driver.device, _udev_fix("ws2812-pio-rp1"))
+    yield _check_group_access(board, driver.device, "ws2812-pio-rp1")
     overlay = driver.overlay(board)
     if overlay is None:
-        yield warning(f"nothing tells which pin and length {driver.device} has", driver.overlay_fix(board))
+        yield warning(
+            f"nothing tells how long {driver.device} is, so frames may be late", driver.overlay_fix(board)
+        )
     elif overlay.leds * overlay.colors < driver.wires[0].size:
         error = driver.too_short(board)
         yield blocker(error.message, error.fix)
@@ -159,16 +177,15 @@ def _check_pio(driver: PioDriver, board: Board) -> Iterator[Result]:
 
 def _check_dpi(board: Board) -> Iterator[Result]:
     settings = boot_settings(board) or {}
-    for bus, names in (("spi", ["spi"]), ("i2c_arm", ["i2c_arm", "i2c"])):
-        if any(settings.get(name) == "on" for name in names):
-            yield blocker(
-                f"{bus} is on, and has pins that DPI needs", add_to_config_txt(f"dtparam={bus}=off")
-            )
+    for bus in ("spi", "i2c_arm", "i2c", "i2s"):
+        if settings.get(bus) == "on":
+            fix = add_to_config_txt(f"dtparam={bus}=off")
+            yield blocker(f"{bus} is on, and has pins that DPI needs", fix)
     if settings.get("enable_uart") == "1" and board.pi != 5:
         yield blocker(
             "the serial port has GPIO 14 and 15, which DPI needs", add_to_config_txt("enable_uart=0")
         )
-    connector = find_connector(board)
+    connector = board.dpi_connector()
     if not connector:
         yield blocker(
             "there is no DPI output", f"{OVERLAY_FIX} They need `dtoverlay=vc4-kms-v3d` above them."
@@ -178,9 +195,7 @@ def _check_dpi(board: Board) -> Iterator[Result]:
             "the DPI overlay is not 24 bits wide, so chains would be on the wrong pins", OVERLAY_FIX
         )
     else:
-        yield _check_access(
-            board, card_of(connector), "Run `sudo usermod -aG video $USER`, and log in again."
-        )
+        yield _check_group_access(board, card_of(connector), "drm")
     if connector and board.read(f"/sys/class/drm/{connector.name}/status") == "disconnected":
         yield "the console keeps off the DPI pins"
     else:

@@ -8,8 +8,6 @@ from ipaddress import IPv4Address
 from pathlib import Path
 
 from pixeld_config import Layout
-from pixeld_config.config import Web
-from pixeld_config.inputs import Input
 from pixeld_outputs.board import Board
 
 from .finding import Result, blocker, warning
@@ -37,8 +35,8 @@ def check_receive_buffer(layout: Layout, board: Board) -> Iterator[Result]:
         )
 
 
-def check_ports(layout: Layout | None, board: Board) -> Iterator[Result]:
-    inputs, web = (layout.config.input, layout.config.web) if layout else (Input(), Web())
+def check_ports(layout: Layout, board: Board) -> Iterator[Result]:
+    inputs, web = layout.config.input, layout.config.web
     wanted = [("udp", inputs.bind, port, f"input.{name}.port") for name, port in inputs.ports.items()]
     if web.enabled:
         wanted.append(("tcp", web.bind or inputs.bind, web.port, "web.port"))

@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from pixeld_config.outputs import DpiOutput
-from pixeld_outputs.board import Board, add_to_config_txt, detect_board
+from pixeld_outputs.board import add_to_config_txt, detect_board
 from pixeld_outputs.driver import Bytes, Driver, OutputError, Wire
 
 from .kms import Card, Page
@@ -23,11 +23,6 @@ OVERLAY_FIX = add_to_config_txt(
     "dtparam=vactive=621,vfp=1,vsync=1,vbp=1",
 )
 _LEAD_SECONDS = 0.008
-
-
-def find_connector(board: Board) -> Path | None:
-    """The DPI connector's folder in /sys, which is there once the overlay is loaded."""
-    return min(board.path("/sys/class/drm").glob("card*-DPI-*"), default=None)
 
 
 def card_of(connector: Path) -> Path:
@@ -53,7 +48,7 @@ class DpiDriver(Driver):
 
     def open(self) -> None:
         board = detect_board()
-        if not (connector := find_connector(board)):
+        if not (connector := board.dpi_connector()):
             fix = OVERLAY_FIX if board.pi else "The dpi driver needs a Raspberry Pi. Use the spi driver."
             raise OutputError(f"{board.name} has no DPI output", fix)
         try:
@@ -96,7 +91,8 @@ class DpiDriver(Driver):
         return self._picture.scan(index, frames), 1 / CLOCK_HZ
 
     def _flip(self) -> None:
-        assert self._card  # noqa: S101
+        if not self._card:
+            raise OutputError(f"{self.name} is not open", "Open it first.")
         self._refreshed = self._card.settle() or self._refreshed
         if self._drawn:
             self._pages.append(self._pages.pop(0))

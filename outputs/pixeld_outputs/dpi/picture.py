@@ -26,9 +26,8 @@ _LINE_BYTES = WIDTH // _BIT_PIXELS // 8
 _MIN_LINES = 100  # every refresh is an interrupt, so short chains stop at about 200 a second
 _MAX_LINES = 2048  # the tallest picture that every Pi can show
 
-# Each byte with its bits spread over eight bytes, the most significant first.
-_SPREAD = np.unpackbits(np.arange(256, dtype=np.uint8)).view(np.uint64)
-_SHIFTS = np.arange(8, dtype=np.uint64)[:, None]
+# _SPREAD[n][byte] has that byte's bits, the most significant first, as bit n of eight bytes.
+_SPREAD = [(np.unpackbits(np.arange(256, dtype=np.uint8)) << n).view(np.uint64) for n in range(8)]
 
 
 @cache
@@ -58,13 +57,10 @@ class Picture:
             most = (_MAX_LINES - reset_lines) * _LINE_BYTES // wires[0].chip.colors
             raise OutputError(f"the dpi driver takes at most {most} LEDs on a pin", "Split the chain.")
         self.seconds = (self.lines + BLANK_LINES) * LINE_SECONDS
-        self._bytes = np.zeros((len(DPI_PINS), self._data_lines * _LINE_BYTES), np.uint8)
 
     def draw(self, frames: Sequence[Bytes], page: Pixels) -> None:
         """Write the pulses into a page that was black, or was drawn by this picture. It is never read."""
-        for plane, frame in zip(self._planes, frames, strict=True):
-            self._bytes[plane, : len(frame)] = frame
-        ones = _transpose(self._bytes).reshape(self._data_lines, -1, 1)
+        ones = self._transpose(frames).reshape(self._data_lines, -1, 1)
         bits = page[: self._data_lines].reshape(self._data_lines, -1, _BIT_PIXELS)
         for columns, always, if_one in self._bands:
             bits[:, :, columns] = ones & if_one | always
@@ -76,13 +72,21 @@ class Picture:
         levels = (page >> self._planes[index] & 1).astype(np.uint8)
         return np.pad(levels, ((0, BLANK_LINES), (0, BLANK_PIXELS))).ravel()
 
+    def _transpose(self, frames: Sequence[Bytes]) -> Pixels:
+        """One pixel for each bit on the wire, which has every chain's bit in that chain's plane."""
+        colors = np.zeros((3, self._data_lines * _LINE_BYTES), np.uint64)
+        for plane, frame in zip(self._planes, frames, strict=True):
+            colors[plane // 8, : len(frame)] |= _SPREAD[plane % 8].take(frame)
+        blue, green, red = colors.view(np.uint8).astype(np.uint32)
+        return np.asarray(red << 16 | green << 8 | blue)
+
     @cached_property
     def _bands(self) -> list[tuple[slice, Pixels, np.uint32]]:
         """Each stretch of a bit in which no pin changes, the pins high there, and those high for a 1."""
         edges = sorted({0}.union(*((pattern.zero, pattern.one) for pattern in self._patterns)))
         bands = []
         for start, stop in pairwise(edges):
-            always, if_one = np.zeros(self._bytes.shape[1] * 8, np.uint32), np.uint32(0)
+            always, if_one = np.zeros(self._data_lines * _LINE_BYTES * 8, np.uint32), np.uint32(0)
             for plane, size, pattern in zip(self._planes, self._sizes, self._patterns, strict=True):
                 if start < pattern.zero:
                     always[: size * 8] |= 1 << plane  # a shorter chain's pin stays low after its end
@@ -90,11 +94,3 @@ class Picture:
                     if_one |= np.uint32(1 << plane)
             bands.append((slice(start, stop), always.reshape(self._data_lines, -1, 1), if_one))
         return bands
-
-
-def _transpose(rows: Bytes) -> Pixels:
-    """From 24 rows of bytes, one word for each bit on the wire, whose bit n is row n's."""
-    spread = _SPREAD.take(rows).reshape(3, 8, -1)
-    spread <<= _SHIFTS
-    blue, green, red = np.bitwise_or.reduce(spread, axis=1).view(np.uint8).astype(np.uint32)
-    return np.asarray(red << 16 | green << 8 | blue)

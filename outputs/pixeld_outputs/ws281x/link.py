@@ -27,6 +27,11 @@ class _Starter:
         self._launcher: subprocess.Popen[bytes] | None = None
         self._requests: socket.socket | None = None
 
+    @property
+    def has_launcher(self) -> bool:
+        """Whether children get their access from a launcher, and not from this process."""
+        return self._launcher is not None
+
     def hand_over(self, *, keep_launcher: bool) -> None:
         self._handed_over = True
         if keep_launcher:
@@ -83,10 +88,8 @@ class Child:
         with self._link:
             self._link.shutdown(socket.SHUT_WR)
             if not self._ends_within(seconds) and self._pid:
-                with suppress(ProcessLookupError):
-                    os.kill(
-                        self._pid, signal.SIGKILL
-                    )  # its end of the socket is open, so the pid is still its
+                with suppress(ProcessLookupError):  # its end of the socket is open, so the pid is still its
+                    os.kill(self._pid, signal.SIGKILL)
                 self._ends_within(ANSWER_SECONDS)
         if self._process:
             with suppress(subprocess.TimeoutExpired):

@@ -58,18 +58,19 @@ _ABOUT = {
 @click.option("--driver", type=click.Choice(list(_ABOUT)), help="Default: auto on a Pi, else virtual.")
 @click.option("--gpio", type=int, help="The data pin's GPIO number. Default: 18.")
 @click.option("--device", help="The device of the spi or pio driver, such as /dev/spidev0.0.")
-@click.option("--web-port", type=int, default=_WEB_PORT, show_default=True, help="The web page's port.")
+@click.option("--web-port", type=int, help=f"The web page's port. Default: {_WEB_PORT}.")
 @click.option("--force", is_flag=True, help="Replace PATH if it is there.")
-def command(path: Path, name: str | None, web_port: int, *, force: bool, **flags: Any) -> None:
+def command(path: Path, *, force: bool, **flags: Any) -> None:
     """Write a first config for this board, to PATH or stdout.
 
-    At a terminal, and with no flag about the chain, it asks about the chain.
+    At a terminal, and with no option but --force, it asks about the chain.
     """
     from pixeld_config import parse_config
     from pixeld_config.editing import save
     from pixeld_config.errors import printable
+    from pixeld_outputs.auto import AutoDriver
     from pixeld_outputs.board import detect_board
-    from pixeld_outputs.devices import check_devices
+    from pixeld_outputs.devices import check_devices, plan_devices
 
     board, shown, to_stdout = detect_board(), printable(str(path)), str(path) == "-"
     if not to_stdout and path.exists() and not (force and path.is_file()):
@@ -79,8 +80,11 @@ def command(path: Path, name: str | None, web_port: int, *, force: bool, **flags
     if not given and sys.stdin and sys.stdin.isatty():
         given = _ask(board)
     chip, pixels = given.pop("chip", _CHIP), given.pop("pixels", _PIXELS)
+    name, web_port = given.pop("name", None), given.pop("web_port", _WEB_PORT)
     text = starter_config(default_output(board, chip, **given), chip, pixels, name, web_port)
-    parse_config(text, check_devices)
+    (driver,) = plan_devices(parse_config(text, check_devices), board)
+    if board.pi and isinstance(driver, AutoDriver):  # elsewhere, the config may be meant for another board
+        raise click.ClickException(printable(str(driver.refusal)))
     if to_stdout:
         click.echo(text, nl=False)
         return

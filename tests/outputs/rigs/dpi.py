@@ -21,8 +21,8 @@ def on_pin(display, pixels, gpio, chip):
 @contextmanager
 def running(folder):
     """A Pi 4 with a display. Gives the display, and a list of each refresh's start and pixels."""
-    display, refreshes = make_display(Tree(folder, "pi4")), []
-    with display.plugged_in(), display.scanning(lambda *refresh: refreshes.append(refresh)):
+    display, refreshes = make_display(tree := Tree(folder, "pi4")), []
+    with tree.attached(), display.plugged_in(), display.scanning(lambda *seen: refreshes.append(seen[:2])):
         yield display, refreshes
     assert not display.cut_short
 

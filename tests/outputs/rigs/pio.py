@@ -41,18 +41,10 @@ class Kernel:
 @contextmanager
 def pi5(folder, release=NEW_KERNEL, **overlay):
     """A Pi 5 with one overlay loaded. Gives the tree and the kernel."""
-    tree, kernel, real_open = Tree(folder, "pi5"), Kernel(release == NEW_KERNEL, **overlay), os.open
+    tree, kernel = Tree(folder, "pi5"), Kernel(release == NEW_KERNEL, **overlay)
     tree.write("/proc/sys/kernel/osrelease", release)
     tree.add_pio(**overlay)
-
-    def open_in_tree(path, *rest, **more):
-        return real_open(tree.path(str(path)) if str(path).startswith("/dev/leds") else path, *rest, **more)
-
-    with (
-        patch("os.open", open_in_tree),
-        patch("os.pwrite", kernel.pwrite),
-        patch("pixeld_outputs.board.ROOT", folder),
-    ):
+    with tree.attached(), patch("os.pwrite", kernel.pwrite):
         yield tree, kernel
 
 
