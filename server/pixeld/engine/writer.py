@@ -17,7 +17,7 @@ from pixeld_outputs.driver import Bytes, Driver, OutputError, Wire
 log = logging.getLogger(__name__)
 
 REFRESH_SECONDS = 0.5
-OPEN_SECONDS = 15.0  # a child process is slow to start on a Pi Zero
+OPEN_SECONDS = 30.0  # a child process is slow to start on a Pi Zero
 RETRY_SECONDS = (0.25, 0.5, 1.0, 2.0, 5.0)
 WAKE_SECONDS = 0.002  # allowed for waking up, on top of the render
 
@@ -42,7 +42,7 @@ class Writer(Worker):
         self.driver = driver
         self.fault: OutputError | None = None
         self.last_fault: OutputError | None = None  # the one that ended at `recovered_at`
-        self.recovered_at = -inf
+        self.made_at, self.recovered_at = time.monotonic(), -inf
         self.tried = False  # it has sent a frame, or failed to
         self.offered = self.skipped = self.sent = 0
 

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from pixeld.engine import Engine
 from pixeld.engine.writer import Writer
+from pixeld.worker import STALL_SECONDS
 from pixeld_outputs.rates import longest_at
 
 from . import words
@@ -42,8 +43,8 @@ def _device(writer: Writer, now: float) -> Iterator[Finding]:
     if fault := writer.fault:
         message = f"The output of {chains} has failed: {fault.message}. pixeld keeps trying."
         yield Finding("device_failed", message, fault.fix, f"{chains} {fault.fix}")
-    elif writer.stalled(now):
-        message = f"The output of {chains} ({driver.name}) has stopped responding."
+    elif writer.stalled(now) or (not writer.tried and now - writer.made_at > STALL_SECONDS):
+        message = f"The output of {chains} ({driver.name}) is not responding."
         fix = "Check the device that the chain's 'output' names. If it stays so, restart pixeld."
         yield Finding("device_stalled", message, fix, chains)
     elif writer.last_fault and now - writer.recovered_at < REMEMBER_SECONDS:
