@@ -86,6 +86,16 @@ def test_ddp_offsets_may_be_show_wide_or_our_own(settings, landing, offset):
     assert core.frames == ([noise(3072)] if offset in landing else [])
 
 
+@pytest.mark.parametrize(("before", "after"), [(0, 0), (0, 3000), (99, 0), (99, 3000)])
+def test_ddp_from_offset_0_lands_right_however_the_controller_is_padded(before, after):
+    """The props start at channel 100 of the show, and the controller at 100 or at 1."""
+    core = Core(1024, ddp={"first_channel": 100, "also_from_one": True})
+    for data in (bytes(3072), noise(3072)):
+        core.show("ddp", bytes(before) + data + bytes(after))
+        core.wait(0.025)
+    assert core.look == noise(3072)
+
+
 def test_a_ddp_packet_that_straddles_the_first_channel_is_cut():
     core = Core(2, ddp={"first_channel": 4})
     core.send("ddp", ddp(0, b"abcdefghijkl"))

@@ -1,6 +1,6 @@
 """DDP's receiver rules."""
 
-from weakref import WeakKeyDictionary
+from weakref import WeakKeyDictionary, WeakSet
 
 from pixeld.frames.mixer import Mixer
 from pixeld.frames.sender import Part, Sender
@@ -26,6 +26,7 @@ class DdpInput(Input):
         super().__init__(mixer, ask)
         self._base = 0  # the sender's offset of our channel 1
         self._reach: WeakKeyDictionary[Sender, int] = WeakKeyDictionary()  # of those that start at 0
+        self._lit_below: WeakSet[Sender] = WeakSet()  # those that have sent light before the base
 
     def configure(self, layout: Layout) -> None:
         settings = layout.config.input.ddp
@@ -53,8 +54,11 @@ class DdpInput(Input):
     def base_of(self, sender: Sender | None) -> int:
         """The offset at which a sender puts our channel 1."""
         reach = self._reach.get(sender) if sender and self._settings.also_from_one else None
-        # Data that runs from 0 to exactly our last channel is show-wide after all: its show starts at 1.
-        return self._base if reach is None or reach == self._base + self._end else 0
+        if reach is None:
+            return self._base
+        # Data from offset 0 is show-wide after all if it ends with our channels, or is padded round them.
+        last = self._base + self._end
+        return self._base if reach == last or (reach > last and sender not in self._lit_below) else 0
 
     def _write(self, offset: int, data: bytes, origin: Origin, now: float) -> None:
         sender = self._senders.get(("ddp", origin.address, b""))
@@ -63,7 +67,7 @@ class DdpInput(Input):
             if offset == 0:
                 sender = sender or self._admit(origin, b"", self._settings.priority, _UNKNOWN_PARTS)
             if sender:
-                self._learn_numbering(sender, offset, len(data))
+                self._learn_numbering(sender, offset, data)
             start = offset - self.base_of(sender)
         if start < 0 < start + len(data):
             self._stray(range(offset, offset - start), data[:-start], origin, now)
@@ -82,9 +86,11 @@ class DdpInput(Input):
             raise PacketError("too_many_offsets")
         return sender.add(start, start, self._end - start, now)
 
-    def _learn_numbering(self, sender: Sender, offset: int, length: int) -> None:
+    def _learn_numbering(self, sender: Sender, offset: int, data: bytes) -> None:
         """A sender that writes to offset 0 numbers from our first channel, until a frame says otherwise."""
         if not sender.pending and (offset == self._base or offset >= self._end):
             self._reach.pop(sender, None)
         elif offset == 0 or sender in self._reach:
-            self._reach[sender] = max(self._reach.get(sender, 0), offset + length)
+            self._reach[sender] = max(self._reach.get(sender, 0), offset + len(data))
+            if offset < self._base and data[: self._base - offset].strip(b"\0"):
+                self._lit_below.add(sender)
