@@ -16,6 +16,7 @@ from .errors import ConfigError, Mistake, Place
 from .explain import explain, locate
 from .files import read_text
 from .layout import Layout
+from .oversize import find_oversize
 from .placing import Placer
 from .rules import check_layout
 from .syntax import explain_syntax
@@ -71,6 +72,8 @@ def _validate(
     data: dict[str, Any], context: dict[str, Path]
 ) -> tuple[Config | None, list[Mistake], set[Place]]:
     """Validate, setting aside what is wrong, so that the rules can still check all the rest."""
+    if oversize := find_oversize(data):
+        return None, [oversize], set()
     mistakes: list[Mistake] = []
     broken: set[Place] = set()
     for _ in range(6):  # setting a key aside can spoil its table, and so on up

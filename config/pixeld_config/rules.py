@@ -129,6 +129,6 @@ def _check_totals(layout: Layout) -> Iterator[Mistake]:
     for things, total, limit in totals:
         if total > limit:
             yield Mistake(("chains",), f"there are {total} {things}", f"Use at most {limit} on one server.")
-    if (most := max(map(len, layout.universes.values()))) > MAX_UNIVERSES:
-        message = f"the chains span {most} universes, past the limit of {MAX_UNIVERSES}"
+    if max(map(len, layout.universes.values())) > MAX_UNIVERSES:
+        message = f"the chains span more than {MAX_UNIVERSES} universes, the limit"
         yield Mistake(("input", "channels_per_universe"), message, "Use larger universes, or fewer pixels.")

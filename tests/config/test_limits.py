@@ -106,3 +106,12 @@ def test_a_value_too_deep_or_too_long_gets_a_short_refusal(line):
     with pytest.raises(ConfigError) as caught:
         parse_config(STRIP + line)
     assert len(str(caught.value)) < 400
+
+
+@pytest.mark.parametrize(
+    "data", [config(*[{"segments": [{}] * 4000}] * 128), config(input={"allow": [""] * 600_000})]
+)
+def test_far_too_much_is_refused_whole_and_not_entry_by_entry(data):
+    with pytest.raises(ConfigError) as caught:
+        parse_config(data)
+    assert len(caught.value.mistakes) == 1
