@@ -1,5 +1,8 @@
 import json
+import re
+import tomllib
 from itertools import permutations
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -80,6 +83,15 @@ def grid(**wiring):
 )
 def test_wirings_worked_out_on_paper(segment, expected):
     assert numbers_along_the_wire(**segment) == expected
+
+
+def test_the_wirings_in_the_manual_are_true():
+    page = (Path(__file__).parents[2] / "docs/mapping.md").read_text()
+    rows = re.findall(r"^\| `(.* = .*)` \| `([-\d ]+)` \|$", page, re.MULTILINE)
+    assert len(rows) >= 10
+    for keys, leds in rows:
+        shown = numbers_along_the_wire(**tomllib.loads(f"segment = {{ {keys} }}")["segment"])
+        assert " ".join(str(pixel or "-") for pixel in shown) == leds
 
 
 def test_a_wled_ledmap_gives_the_order_and_the_width(tmp_path):
