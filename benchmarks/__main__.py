@@ -5,13 +5,16 @@ import sys
 
 from tests.support.network import LAN, namespace
 
-from . import footprint, ingest, pacing, skew, soak
+from . import dpi, footprint, ingest, pacing, render, skew, soak
 
 BENCHMARKS = {
     benchmark.__name__: benchmark
     for benchmark in (
         pacing.frame_rate,
         pacing.latency,
+        pacing.page,
+        render.render,
+        dpi.dpi,
         ingest.receive,
         ingest.whole,
         footprint.footprint,

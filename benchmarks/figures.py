@@ -36,10 +36,5 @@ class Figure:
         return f"  {self.name:<58} {self.value:>7.4g} {self.unit:<4} {spread:<20} {verdict}".rstrip()
 
 
-def columns(runs):
-    """From a dict for each run to a list for each key."""
-    return {key: [run[key] for run in runs] for key in runs[0]}
-
-
 def ratios(ours, theirs):
     return [a / b for a, b in zip(ours, theirs, strict=True)]

@@ -4,7 +4,7 @@ import time
 from contextlib import contextmanager
 
 from . import rig
-from .figures import Figure, columns, ratios
+from .figures import Figure, ratios
 
 SECONDS, FPS = 2, 40
 LINK_GAP_US = 56  # packets as far apart as on a 100 Mbit/s link
@@ -51,7 +51,7 @@ def one_run(universes, gap_us):
 def receive():
     """The receive thread's CPU for each packet."""
     for universes, gap_us in ((145, 0), (512, 0), (145, LINK_GAP_US)):
-        runs = columns([one_run(universes, gap_us) for _ in range(rig.RUNS)])
+        runs = rig.repeat(one_run, universes, gap_us)
         case = f"{universes} universes{' at 100 Mbit/s' if gap_us else ''}"
         for name in ("pixeld", "olad", "floor"):
             yield Figure(f"{case}: {name}", runs[name], "us")
@@ -68,14 +68,15 @@ def core_share(chains, pixels):
         return measure(daemon.process.pid, universes)[0] * universes * FPS / 1e4
 
 
+def core_shares():
+    run = {chains: core_share(chains, 1024) for chains in (2, 20, 24)}
+    with olad(145) as pid:
+        return run | {"olad": measure(pid, 145)[0] * 145 * FPS / 1e4}
+
+
 def whole():
     """The whole daemon's CPU, on virtual chains of 1024 pixels fed at 40 fps."""
-    runs = []
-    for _ in range(rig.RUNS):
-        runs.append({chains: core_share(chains, 1024) for chains in (2, 20, 24)})
-        with olad(145) as pid:
-            runs[-1]["olad"] = measure(pid, 145)[0] * 145 * FPS / 1e4
-    runs = columns(runs)
+    runs = rig.repeat(core_shares)
     yield Figure("24 chains: pixeld, share of a core", runs[24], "%")
     yield Figure("24 chains: olad only receiving, share of a core", runs["olad"], "%")
     yield Figure("24 chains: pixeld / olad", ratios(runs[24], runs["olad"]), "x", most=1.5)

@@ -10,7 +10,9 @@ from tests.support.fakepi import FakePi
 from tests.support.waveform import LOOSE, decode
 
 from . import rig
-from .figures import Figure, columns
+from .figures import Figure
+from .rig import repeat
+from .viewers import busy_page
 
 PIXELS, UNIVERSES, SECONDS = 1024, 7, 4
 CEILING = 1 / (PIXELS * 24 * 1.25e-6 + 300e-6)
@@ -58,10 +60,6 @@ def on_fake_pi(program, *arguments):
         )
 
 
-def repeat(measure, *arguments, **options):
-    return columns([measure(*arguments, **options) for _ in range(rig.RUNS)])
-
-
 def frame_rate():
     """Frames out on 1024 pixels, with 40 fps in."""
     plain, slow = repeat(on_virtual, 40), repeat(on_virtual, 40, SLOW)
@@ -83,3 +81,11 @@ def latency():
         yield Figure(f"{fps} fps in: p95", runs["p95"], "ms", most=most)
         yield Figure(f"{fps} fps in: frames skipped", runs["skipped"], most=0)
         yield Figure(f"{fps} fps in: torn frames", runs["torn"], most=0)
+
+
+def page():
+    """1024 pixels, with five viewers and 20 status requests a second."""
+    fast, paced = (repeat(on_virtual, fps, beside=busy_page) for fps in (40, 30))
+    yield Figure("40 fps in: share of the wire's ceiling", fast["ceiling"], "%", least=95)
+    yield Figure("30 fps in: p95 from last packet to first bit", paced["p95"], "ms", most=6)
+    yield Figure("torn frames", fast["torn"] + paced["torn"], most=0)

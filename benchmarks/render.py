@@ -17,8 +17,11 @@ from pixeld.frames.frame import Frame
 from pixeld.render import Controls, Renderer
 from pixeld_config import parse_config
 
+from .figures import Figure
+from .rig import RUNS
+
 PERIOD = 0.025
-ROUNDS, FRAMES = 5, 12
+FRAMES = 12
 CASES = [(1, 1024, 8), (1, 24_576, 40), (24, 1024, 40)]  # chains, pixels on each, and the ratio to reach
 
 
@@ -83,23 +86,12 @@ def paced(show, size, random):
     return statistics.median(costs)
 
 
-def run():
-    """Print a row for each case, and return whether every ratio reached its target."""
-    random, reached = np.random.default_rng(0), True
-    print(f"Render against a setPixelColor loop: CPU a frame, median (range) of {ROUNDS} alternating rounds")
+def render():
+    """CPU for a frame with gamma, the power limit and dither on, against a setPixelColor loop."""
+    random = np.random.default_rng(0)
     for chains, pixels, target in CASES:
         sides = pixeld_renderer(chains, pixels), pixel_loop(chains * pixels)
         size = 3 * chains * pixels
-        ours, theirs = np.array([[paced(show, size, random) for show in sides] for _ in range(ROUNDS)]).T
-        ratios = theirs / ours
-        reached &= bool(np.median(ratios) >= target)
-        print(
-            f"{chains:3} x {pixels:6,} pixels: {np.median(ours) * 1e6:6,.0f} us against "
-            f"{np.median(theirs) * 1e6:6,.0f} us, {np.median(ratios):5.1f} times faster "
-            f"({ratios.min():.1f} to {ratios.max():.1f}; target {target})"
-        )
-    return reached
-
-
-if __name__ == "__main__":
-    raise SystemExit(not run())
+        ours, theirs = np.array([[paced(show, size, random) for show in sides] for _ in range(RUNS)]).T
+        yield Figure(f"{chains} x {pixels} pixels: pixeld", list(ours * 1e6), "us")
+        yield Figure(f"{chains} x {pixels} pixels: loop / pixeld", list(theirs / ours), "x", least=target)

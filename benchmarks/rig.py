@@ -23,6 +23,12 @@ _scratch = tempfile.TemporaryDirectory(prefix="pixeld-bench")
 atexit.register(_scratch.cleanup)
 
 
+def repeat(measure, *arguments, **options):
+    """Take a measure that gives a dict several times over, and give a list for each key."""
+    runs = [measure(*arguments, **options) for _ in range(RUNS)]
+    return {key: [run[key] for run in runs] for key in runs[0]}
+
+
 def folder():
     return Path(tempfile.mkdtemp(dir=_scratch.name))
 
