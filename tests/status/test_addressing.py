@@ -66,6 +66,7 @@ MISTAKES = {
 
 @pytest.mark.parametrize(("config", "sender", "code", "words"), MISTAKES.values(), ids=MISTAKES)
 def test_the_fix_cures_it(config, sender, code, words, caplog):
+    caplog.set_level(logging.INFO)
     rig = Rig(600, **config)
     rig.play(7, sender)
     assert rig.shown != DATA
@@ -81,12 +82,12 @@ def test_the_fix_cures_it(config, sender, code, words, caplog):
 
 
 @pytest.mark.parametrize("mistake", MISTAKES.values(), ids=MISTAKES)
-def test_it_clears_when_the_sender_stops(mistake):
+def test_it_stays_the_only_problem_and_clears_when_the_sender_stops(mistake):
     config, sender, code, _ = mistake
     rig = Rig(600, **config)
     rig.play(7, sender)
-    assert code in rig.problems
     rig.play(10.2)
+    assert rig.alarms - {"no_data"} == {code}
     assert set(rig.problems) <= {"no_data"}
 
 
@@ -94,7 +95,8 @@ def test_it_clears_when_the_sender_is_put_right():
     rig = Rig(600)
     rig.play(2, stream("artnet", DATA, first=1))
     assert rig.problem["message"] == (
-        "10.0.0.1 sends Art-Net universe 4, which no chain uses. pixeld listens to universes 0-3."
+        "10.0.0.1 sends Art-Net universe 4, which no chain uses. pixeld listens to universes 0-3. "
+        "Nothing arrives for Art-Net universe 0 (channels 1-510), used by chain 'roof'."
     )
     assert rig.problem["fix"].endswith("or start the sender at universe 0.")
     rig.play(5, stream("artnet", DATA))

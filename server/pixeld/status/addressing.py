@@ -1,6 +1,7 @@
 """Findings where a sender's numbering and ours disagree."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from pixeld.inputs.base import MAX_STRAYS, Stray
 from pixeld.protocols.packets import TITLES
@@ -10,7 +11,7 @@ from pixeld_config.spans import joined, spell
 
 from . import words
 from .finding import Finding, sentence
-from .scene import Scene, parts_of, touches
+from .scene import REPEAT_SECONDS, Scene, parts_of, touches
 from .sizes import check_size, size_key
 
 _MAP_MORE = "To light them, raise a chain's 'pixels' or add a chain."
@@ -46,10 +47,19 @@ def _unmapped_universes(scene: Scene, protocol: str) -> Finding | None:
         f"{words.some(stray.origin.address for stray in strays)} sends {TITLES[protocol]} "
         f"{words.universes(numbers)}, which no chain uses. pixeld listens to {words.universes(mapped)}."
     )
-    fix = _universes_fix(scene, protocol, numbers)
-    if not any(stray.origin.unicast for stray in strays):
-        fix = f"That is normal if they are for another controller. If not: {fix}"
-    return Finding("unmapped_universes", message, fix, protocol, _is_problem(scene, protocol, strays))
+    fix, problem = _universes_fix(scene, protocol, numbers), _is_problem(scene, protocol, strays)
+    if not problem:
+        fix = f"That is normal if they are spare, or for another controller. If not: {fix}"
+    return _unmapped(scene, Finding("unmapped_universes", message, fix, protocol, problem))
+
+
+def _unmapped(scene: Scene, finding: Finding) -> Finding:
+    """A problem also says what stays dark. A note is not logged while it may yet become a problem."""
+    if not finding.problem:
+        return replace(finding, log_after=REPEAT_SECONDS[finding.subject] + 2)
+    if scene.mix.shares and scene.unsent.any():
+        return replace(finding, message=f"{finding.message} {_nothing_arrives(scene, finding.subject)}")
+    return finding
 
 
 def _universes_fix(scene: Scene, protocol: str, strays: list[int]) -> str:
@@ -103,7 +113,7 @@ def _unmapped_offsets(scene: Scene) -> Finding | None:
         f"pixeld listens to offsets {spell(mapped)}."
     )
     shift = joined(seen)[0].start - mapped[0].start if scene.missing.any() else 0
-    return Finding("unmapped_offsets", message, _offsets_fix(base, shift), problem=problem)
+    return _unmapped(scene, Finding("unmapped_offsets", message, _offsets_fix(base, shift), "ddp", problem))
 
 
 def _offsets_fix(base: int, shift: int) -> str:
@@ -122,11 +132,15 @@ def _missing(scene: Scene) -> Iterator[Finding]:
         protocol = max(waited, key=lambda sender: len(sender.parts)).identity.protocol
         key = "first_channel" if protocol == "ddp" else "first_universe"
         fix = f"Send them too, or lower the chain's 'pixels'. Check its 'start' and input.{protocol}.{key}."
-        yield Finding("missing_channels", f"Nothing arrives for {_gap(scene, scene.unsent, protocol)}.", fix)
+        yield Finding("missing_channels", _nothing_arrives(scene, protocol), fix)
     elif (paused := scene.missing & ~scene.unsent).any():
         message = sentence(f"data has paused for {_gap(scene, paused, scene.senders[0].identity.protocol)}")
         fix = "That is normal if the sender sends only what changes. If not, check the sender's outputs."
         yield Finding("paused_channels", message, fix, problem=False)
+
+
+def _nothing_arrives(scene: Scene, protocol: str) -> str:
+    return f"Nothing arrives for {_gap(scene, scene.unsent, protocol)}."
 
 
 def _gap(scene: Scene, mask: words.Mask, protocol: str) -> str:

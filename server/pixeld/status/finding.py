@@ -16,6 +16,7 @@ class Finding:
     fix: str
     subject: str = ""
     problem: bool = True  # otherwise a note: normal, but worth knowing
+    log_after: float = 0.0  # seconds for which it must stand before it is logged
 
     def as_json(self) -> dict[str, str]:
         return {"code": self.code, "message": printable(self.message), "fix": printable(self.fix)}

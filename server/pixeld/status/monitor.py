@@ -23,7 +23,8 @@ log = logging.getLogger(__name__)
 HISTORY_SAMPLES = 120
 FRESH_SECONDS = 0.25  # a status is shared by all who ask within this time
 QUIET_SECONDS = 3600.0  # a finding that comes back sooner is not logged again
-SETTLING_SECONDS = 3.0  # no sender is expected to be heard before this
+
+Key = tuple[str, str, bool]  # a finding's code and subject, and whether it is a problem
 
 
 class Monitor:
@@ -37,7 +38,8 @@ class Monitor:
         self._rates = Rates()
         self._losses = Rates(samples=6)  # longer, so that a single burst can be seen
         self._posted: dict[str, tuple[Sequence[Finding], float]] = {}
-        self._seen: dict[tuple[str, str, bool], float] = {}
+        self._since: dict[Key, float] = {}  # when each finding that stands began
+        self._logged: dict[Key, float] = {}  # and when each that has been logged last stood
         self._status: dict[str, Any] = {}
         self._status_at = -inf
 
@@ -47,7 +49,7 @@ class Monitor:
         standing = self._standing(now)
         for finding in findings:
             if finding not in standing:
-                _log(finding)
+                _log(finding, log.getChild(topic))  # rationed apart, as strangers can set some off
         self._posted = self._posted | {topic: (findings, now + seconds)}
         self.refresh()
 
@@ -65,14 +67,16 @@ class Monitor:
     def tick(self) -> None:
         now = self._clock()
         self._sample(now)
-        for finding in self._findings(now):
-            if finding.code == "no_data" and now - self._started < SETTLING_SECONDS:
-                continue
-            key = finding.code, finding.subject, finding.problem
-            if key not in self._seen:
+        found = {(one.code, one.subject, one.problem): one for one in self._findings(now)}
+        self._since = {key: self._since.get(key, now) for key in found}
+        self._logged = {key: last for key, last in self._logged.items() if now - last < QUIET_SECONDS}
+        for key, finding in found.items():
+            # A problem that has turned into a note is no news.
+            if key not in self._logged and (finding.code, finding.subject, True) not in self._logged:
+                if now - self._since[key] < finding.log_after:
+                    continue
                 _log(finding)
-            self._seen[key] = now
-        self._seen = {key: seen for key, seen in self._seen.items() if now - seen < QUIET_SECONDS}
+            self._logged[key] = now
 
     def _standing(self, now: float) -> list[Finding]:
         return [finding for findings, until in self._posted.values() if now < until for finding in findings]
@@ -106,5 +110,5 @@ class Monitor:
         self.history.append({"uptime": round(now - self._started, 1), "chains": chains, "supplies": amps})
 
 
-def _log(finding: Finding) -> None:
-    log.log(logging.WARNING if finding.problem else logging.INFO, "%s %s", finding.message, finding.fix)
+def _log(finding: Finding, to: logging.Logger = log) -> None:
+    to.log(logging.WARNING if finding.problem else logging.INFO, "%s %s", finding.message, finding.fix)

@@ -10,6 +10,8 @@ from . import words
 from .finding import Finding
 from .scene import Scene
 
+SETTLING_SECONDS = 3.0  # no sender is expected to be heard sooner after the start
+
 
 def check_network(engine: Engine, scene: Scene, kernel_drops: float) -> Iterator[Finding]:
     yield from _sockets(engine, kernel_drops)
@@ -80,7 +82,7 @@ def _silence(engine: Engine, scene: Scene) -> Finding:
         fix = "Every protocol is off. Turn on input.e131.enabled, input.artnet.enabled or input.ddp.enabled."
     if scene.intake.mixer.frame.time:
         return Finding("senders_gone", "Nothing is arriving any more.", fix, problem=False)
-    return Finding("no_data", "No data has been received.", fix)
+    return Finding("no_data", "No data has been received.", fix, log_after=SETTLING_SECONDS)
 
 
 def _ways(scene: Scene) -> str:

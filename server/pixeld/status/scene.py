@@ -38,6 +38,7 @@ class Scene:
         self.fed = False  # some sender has driven a channel
         self.filling: WeakSet[Sender] = WeakSet()  # senders seen to use slots 511-512
         self._unsent_since = inf
+        self._heard: dict[str, float] = {}  # when each protocol's live senders were last heard
         self._drivers = np.zeros(layout.size, np.int32)  # each channel's last sender
         self._known: dict[Callable[..., Any], tuple[object, Any]] = {}
         self._follow(self.mix, inf)
@@ -46,6 +47,7 @@ class Scene:
         mixer, was_silent = self.intake.mixer, self.silent
         self.now = now
         self.senders = list(mixer.senders.copy().values())
+        self._heard = {s.identity.protocol: s.heard for s in sorted(self.senders, key=lambda s: s.heard)}
         self.strays = {name: self._recent_strays(source) for name, source in self.intake.inputs.items()}
         if was_silent and not self.silent:
             self._unsent_since = now
@@ -60,7 +62,8 @@ class Scene:
         return [sender for sender in self.senders if sender.identity.protocol == protocol]
 
     def is_recent(self, protocol: str, heard: float) -> bool:
-        return self.now - heard < max(REPEAT_SECONDS[protocol], 2.5)
+        """A sender that has stopped is still live for a while, and so long its mistakes stand too."""
+        return self._heard.get(protocol, self.now) - heard < max(REPEAT_SECONDS[protocol], 2.5)
 
     def is_overdue(self, protocol: str, heard: float) -> bool:
         """Whether a sender, last heard at that time, has had its chance to send what is unsent."""
