@@ -5,7 +5,7 @@ from collections import defaultdict, deque
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from .statements import is_remark, marks, peel, read_key, read_value, spell, spell_wrapped, split
+from .statements import is_remark, marks, peel, read_key, spell, spell_wrapped, split
 
 
 def _fingerprint(value: Any) -> str:
@@ -86,7 +86,7 @@ def _patch_lines(text: str, old: list[Any], new: list[Any]) -> str:
         if index in pairs:
             comments, indent, value, rest = entries[pairs[index]]
             rest = rest if rest.lstrip().startswith(",") else f",{rest}"
-            value = patch(value, read_value(value), entry, spell)
+            value = patch(value, old[pairs[index]], entry, spell)
             body += comments + indent + value + rest.removesuffix("\n") + "\n"
         else:
             body += f"{entries[0][1] if entries else '    '}{spell(entry)},\n"

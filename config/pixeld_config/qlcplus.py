@@ -86,6 +86,7 @@ def workspace(
         raise ConfigError([Mistake(("input", protocol), "it has no universe to send to", fix)])
     root = Element("Workspace", xmlns="http://www.qlcplus.org/Workspace", CurrentWindow="FixtureManager")
     engine = SubElement(root, "Engine")
+    _check_reach(layout, protocol, max(universes), to)
     SubElement(engine, "InputOutputMap").extend(_outputs(layout, protocol, list(universes), to))
     patch = _Patch(list(universes.values()))
     dimmer = layout.dimmer and patch.head("Master dimmer", range(layout.dimmer, layout.dimmer + 1))
@@ -103,18 +104,25 @@ def workspace(
     return f'<?xml version="1.0" encoding="UTF-8"?>\n<!DOCTYPE Workspace>\n{tostring(root, "unicode")}\n'
 
 
-def _outputs(
-    layout: Layout, protocol: UniverseProtocol, numbers: list[int], to: IPv4Address | None
-) -> Iterator[Element]:
+def _check_reach(layout: Layout, protocol: UniverseProtocol, highest: int, to: IPv4Address | None) -> None:
     port = layout.config.input.ports[protocol]
     if protocol == "artnet" and port != 6454:
         fix = "Use that port, or export with --protocol e131."
         raise ConfigError([Mistake(("input", "artnet", "port"), "QLC+ sends only to port 6454", fix)])
-    if protocol == "e131" and not to and (max(numbers) > 255 or port != 5568):
+    if protocol == "e131" and not to and (highest > 255 or port != 5568):
         message = "QLC+ 4.12 multicasts only universes up to 255, and only to port 5568"
         raise ConfigError([Mistake(("input", "e131"), message, "Give this server's address with --to.")])
+
+
+def _outputs(
+    layout: Layout, protocol: UniverseProtocol, numbers: list[int], to: IPv4Address | None
+) -> Iterator[Element]:
+    port = layout.config.input.ports[protocol]
     plugin = "ArtNet" if protocol == "artnet" else "E1.31"
-    line = "0" if to and to.is_loopback else "1"  # QLC+ numbers its computer's addresses in order
+    # A line is one of the desk's own addresses, which QLC+ sorts as text: 10.0.0.5, 127.0.0.1, 192.168.1.5.
+    line = {"Line": "0" if to and str(to) < "127." else "1"}
+    if to and to.is_loopback:
+        line = {"Line": "0", "UID": "127.0.0.1"}
     for index, number in enumerate(numbers):
         if protocol == "artnet":
             settings = {"outputUni": number, "outputIP": to}
@@ -123,7 +131,7 @@ def _outputs(
         else:
             settings = {"universe": number, "multicast": 1, "mcastIP": number}
         universe = Element("Universe", Name=f"{plugin} {number}", ID=str(index))
-        output = SubElement(universe, "Output", Plugin=plugin, Line=line)
+        output = SubElement(universe, "Output", line, Plugin=plugin)
         SubElement(output, "PluginParameters", {k: str(v) for k, v in settings.items() if v is not None})
         yield universe
 

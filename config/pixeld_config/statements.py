@@ -53,10 +53,6 @@ def read_key(text: str) -> tuple[str, ...]:
     return tuple(parts)
 
 
-def read_value(text: str) -> Any:
-    return tomllib.loads(f"value = {text}")["value"]
-
-
 def spell_key(parts: tuple[str, ...]) -> str:
     return ".".join(part if re.fullmatch(r"[\w-]+", part, re.ASCII) else spell(part) for part in parts)
 

@@ -134,7 +134,7 @@ def _port_strings(number: int, port: _Port) -> Iterator[String]:
             name=as_name(entry.description or ""),
             start=entry.start_channel + 1,
             pixels=entry.pixel_count,
-            color_order=entry.color_order.strip().upper(),
+            color_order=entry.color_order.strip().upper() or "RGB",
             nulls_before=entry.null_nodes,
             nulls_after=entry.end_nulls,
             reverse=entry.reverse,

@@ -7,6 +7,7 @@ from pixeld_config.errors import ConfigError, Mistake, printable
 from pixeld_config.universes import UniverseProtocol
 
 SIZE_LIMIT = 64 * 2**20  # of any one file
+MOVE_UP = "It is left out, so later props on its port move up."
 
 # Told of each thing that pixeld cannot do as asked: the mistake, and what an import does in its place.
 Report = Callable[[Mistake, str], None]
@@ -17,7 +18,7 @@ def fault(message: str, fix: str, source: object = "") -> ConfigError:
 
 
 def as_name(text: str) -> str:
-    return printable(text.strip())[:128]
+    return printable(text.strip().replace("\xa0", " "))[:128]
 
 
 @dataclass(frozen=True)
@@ -87,7 +88,7 @@ def _fit(string: String, report: Report) -> String | None:
         string = replace(string, pixels=string.pixels // 3, color_order="RGB")  # three lamps to a chip
     if sorted(string.color_order) not in (sorted("RGB"), sorted("RGBW")):
         message = f"its pixels are {string.color_order!r}, not RGB or RGBW"
-        report(string.mistake(message, "Change its string type."), "It is left out, so later props move up.")
+        report(string.mistake(message, "Change its string type."), MOVE_UP)
         return None
     if string.zigzag > string.pixels:
         message = f"its zig-zag of {string.zigzag} is more than its {string.pixels} pixels"

@@ -1,5 +1,6 @@
 """Read one controller out of an xLights show folder."""
 
+import re
 from bisect import bisect_right
 from collections.abc import Iterator
 from dataclasses import replace
@@ -9,13 +10,15 @@ from xml.etree.ElementTree import Element
 from pixeld_config.errors import ConfigError, Mistake
 from pixeld_config.universes import NUMBERS, UniverseProtocol
 
-from .show import Report, Show, String, Universe, as_name, fault
+from .show import MOVE_UP, Report, Show, String, Universe, as_name, fault
 from .xlights_networks import Controller, read_controllers
 from .xlights_starts import Placed, Starts
 from .xlights_xml import UnreadableError, count, decimal, read_xml
 
 _PROTOCOLS: dict[str, UniverseProtocol] = {"E131": "e131", "ArtNet": "artnet"}
-_NOT_PIXELS = ("dmx", "dmx512", "dmx-open", "opendmx", "dmx-pro", "lor", "renard", "genericserial", "pwm")
+_NOT_PIXELS = re.compile(
+    r"dmx(512|-open|-pro)?|opendmx|lor|renard|generic ?serial|pixelnet.*|pwm|.*matrix", re.IGNORECASE
+)
 _LEFT_OUT = "It is left out."
 
 
@@ -25,8 +28,9 @@ def read_show(networks: Path, layout: Path, wanted: str | None, report: Report) 
     controller = _choose(controllers, wanted, networks)
     models: dict[str, Element] = {}
     for element in elements:
-        if models.setdefault(name := element.get("name", "").strip(), element) is not element:
-            report(Mistake((), f"a second model is called {name!r}", "Rename it."), _LEFT_OUT)
+        if models.pop(name := element.get("name", "").strip(), None) is not None:
+            report(Mistake((), f"two models are called {name!r}", ""), "The later is taken, as in xLights.")
+        models[name] = element
     reader = _Reader(controllers, controller, report)
     for name, placed in Starts(models, controllers).placed.items():
         reader.add(name, models[name], placed)
@@ -92,7 +96,7 @@ class _Reader:
         self._report(Mistake((), f"model {name!r}: {message}", ""), instead)
 
     def add(self, name: str, model: Element, placed: Placed | UnreadableError) -> None:
-        wiring = next(model.iterfind("ControllerConnection"), Element(""))
+        wiring = _wiring(model)
         try:
             if isinstance(placed, UnreadableError):
                 raise placed
@@ -113,10 +117,12 @@ class _Reader:
                 self._note(name, "it starts on another controller")
         elif model.get("Controller") == "No Controller":
             self._note(name, "it is set to No Controller")
-        elif not (shape.is_pixels and _is_pixel_port(wiring)):
-            self._note(
-                name, f"it is not a string of pixels ({wiring.get('Protocol') or model.get('DisplayAs')})"
-            )
+        elif not _is_pixel_port(wiring):
+            self._note(name, f"it is not on a pixel port ({wiring.get('Protocol')})")
+        elif not shape.is_pixels:
+            kind = ", ".join(filter(None, map(model.get, ("DisplayAs", "StringType"))))
+            instead = MOVE_UP if count(wiring, "Port") else _LEFT_OUT
+            self._note(name, f"it is not a string of pixels ({kind})", instead)
         elif not placed.channels:
             self._note(name, "it has no nodes")
         else:
@@ -126,7 +132,13 @@ class _Reader:
         if placed.shape.unused:
             message = f"its lowest node is {placed.shape.unused + 1}, not 1"
             self._note(name, message, "The nodes before it are counted as pixels: check its length.")
-        for string in list(_strings(name, wiring, placed, self._controller)):
+        colors = placed.shape.colors
+        order = wanted = wiring.get("colorOrder", "").strip().upper() or colors
+        if len(order) != len(colors):  # the string type decides how many channels are sent
+            order = {3: order.replace("W", ""), 4: order + "W"}.get(len(colors), colors)
+            message = f"its colour order is {wanted[:8]!r}, but its string type has {len(colors)} channels"
+            self._note(name, message, f"The order becomes {order[:8]!r}.")
+        for string in list(_strings(name, wiring, placed, order, self._controller)):
             if (owner := self._owner(string.start)) is self._controller:
                 self._strings.append((count(wiring, "SmartRemote"), string))
                 if string.channels and self._owner(string.channels[-1]) is not owner:
@@ -136,7 +148,8 @@ class _Reader:
 
     def strings(self, source: Path) -> list[String]:
         """In wire order. Raises ConfigError if a model that may belong on a port cannot be placed."""
-        ordered = [string for _, string in sorted(self._strings, key=lambda s: (s[0], s[1].start))]
+        self._strings.sort(key=lambda entry: (entry[0], entry[1].start, -entry[1].channels.stop))
+        ordered = [string for _, string in self._strings]
         has_ports = any(string.port for string in ordered)
         if fatal := [mistake for has_port, mistake in self._broken if has_port or not has_ports]:
             raise ConfigError(fatal[:20], str(source))
@@ -145,26 +158,41 @@ class _Reader:
         if ordered and not has_ports:
             self._report(Mistake((), "no model has a port", ""), "All go on port 1, in channel order.")
             return [replace(string, port=1) for string in ordered]
-        for string in ordered:
+        return list(self._wired())
+
+    def _wired(self) -> Iterator[String]:
+        """Models that share both a port and channels are the same LEDs, drawn twice."""
+        last: dict[tuple[int, int], String] = {}
+        for receiver, string in self._strings:
+            before = last.get((string.port, receiver))
             if not string.port:
                 self._note(string.name, "it has no port")
-        return [string for string in ordered if string.port]
+            elif before and string.start in before.channels:
+                message = f"it shares channels with {before.name!r} on port {string.port}"
+                self._note(string.name, message, "It is left out, as in xLights' upload.")
+            else:
+                last[string.port, receiver] = string
+                yield string
+
+
+def _wiring(model: Element) -> Element:
+    """Files from before 2019 have only an attribute, such as 'WS2811:3'."""
+    protocol, port, *_ = f"{model.get('ControllerConnection', '')}:".split(":")
+    return next(model.iterfind("ControllerConnection"), Element("", Protocol=protocol, Port=port))
 
 
 def _is_pixel_port(wiring: Element) -> bool:
-    protocol = wiring.get("Protocol", "").lower()
-    return not (protocol in _NOT_PIXELS or protocol.startswith("pixelnet") or "matrix" in protocol)
+    return not _NOT_PIXELS.fullmatch(wiring.get("Protocol", "").strip())
 
 
-def _strings(name: str, wiring: Element, placed: Placed, controller: Controller) -> Iterator[String]:
+def _strings(
+    name: str, wiring: Element, placed: Placed, order: str, controller: Controller
+) -> Iterator[String]:
     """A model's strings take a port each, or one for every `ts` of them, all with the same settings."""
     colors, spans = placed.shape.colors, placed.strings
     step = len(spans) if placed.shape.one_port else max(count(wiring, "ts"), 1)
     parts = [Placed(placed.shape, spans[i : i + step]).channels for i in range(0, len(spans), step)]
     port, group = count(wiring, "Port"), max(count(wiring, "groupCount"), 1)
-    order = wiring.get("colorOrder", "").strip().upper() or colors
-    if len(order) != len(colors):  # the string type decides how many channels are sent
-        order = {3: order.replace("W", ""), 4: order + "W"}.get(len(colors), colors)
     for index, channels in enumerate(parts):
         yield String(
             port=port and port + index,

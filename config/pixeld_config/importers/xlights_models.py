@@ -18,20 +18,23 @@ class Shape:
     strings: tuple[range, ...]
     colors: str = "RGB"
     one_port: bool = False  # its strings are wired end to end
+    one_block: bool = False  # its channels stay together, wherever its strings say that they start
     is_pixels: bool = True
     unused: int = 0  # nodes before the first that a custom model draws
 
 
 def read_shape(model: Element) -> Shape:
     kind = model.get("DisplayAs", "")
-    if kind == "Channel Block" or kind.startswith("Dmx"):
+    if kind == "Channel Block" or kind.lower().startswith("dmx"):
         channels = count(model, "NumChannels", "DmxChannelCount", "parm1", default=1)
         return Shape((range(channels),), "W", is_pixels=False)
     string_type = model.get("StringType") or "RGB Nodes"
-    shape = _nodes(model, kind)
-    if "Node" not in string_type and kind != "Custom":  # each string shows one colour, as a single node
+    shape = replace(_nodes(model, kind), colors=_colors(model, string_type))
+    if "Node" in string_type:
+        return shape
+    if kind not in ("Custom", "Arches"):  # each string shows one colour, as a single node
         shape = replace(shape, strings=_even(len(shape.strings), 1))
-    return replace(shape, colors=_colors(model, string_type))
+    return replace(shape, is_pixels=len(shape.colors) > 1)
 
 
 def _colors(model: Element, string_type: str) -> str:
@@ -52,7 +55,7 @@ def _nodes(model: Element, kind: str) -> Shape:  # noqa: C901, PLR0911
 
     if kind in _LINES:
         return Shape(_even(parm(1, "NumStrings"), parm(2, "NodesPerString")))
-    if "Matrix" in kind or "Tree" in kind or kind == "Sphere":
+    if "Matrix" in kind or "Tree" in kind or kind.startswith("Sphere"):
         nodes = parm(2, "NodesPerString")
         strands = max(min(parm(3, "StrandsPerString"), nodes), 1)
         spare = nodes % strands  # these nodes keep their channels, but are no part of the model
@@ -95,15 +98,19 @@ def _even(strings: int, nodes: int) -> tuple[range, ...]:
 
 
 def _cut(model: Element, nodes: int, strings_key: str, *start_keys: str) -> tuple[range, ...]:
-    """Strings begin at the nodes that the model names, or else evenly, and run up to the next one."""
+    """Strings begin at the nodes that the model names, or else evenly."""
     strings = _few(count(model, strings_key))
     starts = [0]
     if strings > 1:
         named = (count(model, *(f"{key}{index + 1}" for key in start_keys)) for index in range(strings))
         starts = [min(node - 1, nodes) if node else i * nodes // strings for i, node in enumerate(named)]
-    edges = sorted({*starts, nodes})
-    ends = dict(pairwise(edges))
-    return tuple(range(start, ends.get(start, nodes)) for start in starts)
+    return cut_at(starts, nodes)
+
+
+def cut_at(starts: list[int], end: int) -> tuple[range, ...]:
+    """From each start up to the next higher one."""
+    ends = dict(pairwise(sorted({*starts, end})))
+    return tuple(range(start, max(start, min(ends.get(start, end), end))) for start in starts)
 
 
 def _poly_line_nodes(model: Element) -> int:
@@ -127,4 +134,4 @@ def _custom(model: Element) -> Shape:
     # In old files StringN is a start node, unless the strings have their own start channels.
     keys = ("NodeStart",) if count(model, "Advanced") else ("NodeStart", "String")
     strings = _cut(model, max(numbers, default=0), "CustomStrings", *keys)
-    return Shape(strings, unused=min(numbers, default=1) - 1)
+    return Shape(strings, one_block=True, unused=min(numbers, default=1) - 1)

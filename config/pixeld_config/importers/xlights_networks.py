@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from html import unescape
 from pathlib import Path
 from xml.etree.ElementTree import Element
 
@@ -9,6 +10,7 @@ from .show import fault
 from .xlights_xml import UnreadableError, count, decimal, read_xml
 
 _MOST_NETWORKS = 200_000
+_NUMBERED = ("E131", "ArtNet", "DDP", "KINET", "xxx Ethernet")  # a start channel may name their "universe"
 
 
 @dataclass(frozen=True)
@@ -16,6 +18,7 @@ class Network:
     """A universe, or all of a DDP, serial or null controller."""
 
     entry: int  # which <network> of the file, from 1
+    label: str
     kind: str
     address: str
     universe: int
@@ -53,12 +56,11 @@ def read_controllers(path: Path) -> list[Controller]:
             size, repeats = count(element, "MaxChannels"), count(element, "NumUniverses", default=1)
             if (total := total + repeats) > _MOST_NETWORKS:
                 raise UnreadableError(f"it takes the show past {_MOST_NETWORKS} universes")  # noqa: TRY301
-            first = count(element, "BaudRate") if kind in ("E131", "ArtNet", "KINET", "xxx Ethernet") else -1
+            first = count(element, "BaudRate") if kind in _NUMBERED else -1
             keeps = bool(count(element, "KeepChannelNumbers"))
             for index in range(repeats if size else 0):
-                own.append(
-                    Network(entry, kind, address, first + index, range(channel, channel + size), keeps)
-                )
+                channels = range(channel, channel + size)
+                own.append(Network(entry, _label(element), kind, address, first + index, channels, keeps))
                 channel += size
     except UnreadableError as error:
         raise fault(f"a controller cannot be read: {error}", "Correct it in xLights.", path) from None
@@ -77,6 +79,11 @@ def _networks(root: Element) -> Iterator[tuple[object, Controller, Element]]:
             for network in element.iterfind("network"):
                 yield element, controller, network
         elif element.tag == "network":
-            kind, address, label = (element.get(key, "") for key in ("NetworkType", "ComPort", "Description"))
+            kind, address, label = element.get("NetworkType", ""), element.get("ComPort", ""), _label(element)
             key = kind, address, label if address in ("", "MULTICAST") else ""
-            yield key, Controller(label.strip() or address or kind), element
+            yield key, Controller(label or address or kind), element
+
+
+def _label(network: Element) -> str:
+    """Old versions escaped it twice."""
+    return unescape(network.get("Description", "")).strip()

@@ -3,9 +3,12 @@
 from dataclasses import dataclass
 from xml.etree.ElementTree import Element
 
-from .xlights_models import Shape, read_shape
+from .show import fault
+from .xlights_models import Shape, cut_at, read_shape
 from .xlights_networks import Controller
 from .xlights_xml import UnreadableError, count, whole
+
+_MOST_STRINGS = 100_000
 
 
 @dataclass(frozen=True)
@@ -29,8 +32,10 @@ class Starts:
 
     def __init__(self, models: dict[str, Element], controllers: list[Controller]) -> None:
         self._models = models
-        self._controllers = {controller.name: controller for controller in reversed(controllers)}
         networks = [network for controller in controllers for network in controller.networks]
+        self._named = {network.label: network.channels.start for network in reversed(networks)} | {
+            controller.name: controller.first.channels.start for controller in reversed(controllers)
+        }
         self._universes = {
             (address, network.universe): network.channels.start
             for network in sorted(networks, key=lambda network: -network.channels.start)
@@ -38,8 +43,21 @@ class Starts:
         }
         self._entries = {str(network.entry): network.channels.start for network in reversed(networks)}
         self.placed: dict[str, Placed | UnreadableError] = {}
+        self._shapes: dict[str, Shape] = {}
+        self._read_shapes()
         for name in models:
             self._settle(name)
+
+    def _read_shapes(self) -> None:
+        strings = 0
+        for name, model in self._models.items():
+            try:
+                self._shapes[name] = read_shape(model)
+                strings += len(self._shapes[name].strings)
+            except UnreadableError as error:
+                self.placed[name] = error
+            if strings > _MOST_STRINGS:
+                raise fault(f"the show has more than {_MOST_STRINGS} strings", "Check its models' sizes.")
 
     def _settle(self, name: str) -> None:
         """Without recursion, as a show may chain thousands of models."""
@@ -60,7 +78,7 @@ class Starts:
 
     def _place(self, name: str) -> Placed:
         model = self._models[name]
-        shape = read_shape(model)
+        shape = self._shapes[name]
         own = [model.get(f"String{n + 1}", "").strip() for n in range(len(shape.strings))]
         own = own if count(model, "Advanced") else [""] * len(own)
         first = self._channel(own[0] or model.get("StartChannel") or "1", name, None)
@@ -70,6 +88,10 @@ class Starts:
             if spelling:
                 start = self._channel(spelling, name, Placed(shape, strings) if strings else None)
             strings.append(range(start, start + (nodes.stop - nodes.start) * len(shape.colors)))
+        if shape.one_block:
+            starts = [span.start for span in strings]
+            size = max(nodes.stop for nodes in shape.strings) * len(shape.colors)
+            strings = list(cut_at(starts, min(starts) + size)) if any(own) else strings
         return Placed(shape, strings)
 
     def _channel(self, spelling: str, name: str, so_far: Placed | None) -> int:
@@ -78,8 +100,8 @@ class Starts:
         mark, target = target[:1], target[1:].strip()
         if not colon:
             first = 1
-        elif mark == "!" and target in self._controllers:
-            first = self._controllers[target].first.channels.start
+        elif mark == "!" and target:
+            first = self._named.get(target, 0)
         elif mark == "#":
             address, _, universe = target.rpartition(":")
             first = self._universes.get((address.strip(), whole(universe, "start universe")), 0)

@@ -11,6 +11,8 @@ from pixeld_config.files import read_text
 
 from .show import SIZE_LIMIT, fault
 
+_MOST_TAGS = 500_000
+
 
 class UnreadableError(ValueError):
     """Why a model or a network makes no sense, in words that follow its name."""
@@ -18,8 +20,13 @@ class UnreadableError(ValueError):
 
 def read_xml(path: Path, root: str) -> Element:
     fix = "Open the show in xLights and save it, or take the file from its Backup folder."
+    text = read_text(path, SIZE_LIMIT).lstrip()
+    if text.count("<") > _MOST_TAGS:
+        raise fault(f"it has more than {_MOST_TAGS} tags", "Check that this is the right file.", path)
+    if "<!ATTLIST" in text:  # its defaults multiply as entities do; a bare DOCTYPE is in real shows
+        raise fault("it declares XML attributes, which xLights never does", fix, path)
     try:
-        element = fromstring(read_text(path, SIZE_LIMIT).lstrip())
+        element = fromstring(text)
     except DefusedXmlException:
         raise fault("it declares XML entities, which xLights never does", fix, path) from None
     except ParseError as error:
