@@ -12,7 +12,7 @@ from pixeld.daemon import Daemon
 from pixeld.render import PATTERNS, Pattern
 from pixeld_config import ConfigError, Mistake
 from pixeld_config.base import MAX_FILE_BYTES, Fraction, Model, Name
-from pixeld_config.errors import suggest
+from pixeld_config.errors import Place, suggest
 from pixeld_config.load import parse_toml
 
 from .paths import keep_paths
@@ -69,12 +69,10 @@ class Changes:
         body = await _read(request, _ConfigBody)
 
         def edited(text: str) -> str:
-            from pixeld_config.editing import rewrite
-
             if body.revision not in (None, self._views.revision):
                 fix = "Discard this edit, and make it again."
                 raise RefusedError(409, "the config has changed since it was read", fix)
-            new = rewrite(text, body.config)
+            new = _rewritten(text, body.config)
             if len(new.encode()) > MAX_FILE_BYTES:
                 raise RefusedError(413, "the config would be too large to load", "Make it smaller.")
             keep_paths(text, new)
@@ -101,6 +99,25 @@ class Changes:
         if (pattern.segment or 0) >= size:
             message = f"there is no segment {pattern.segment}"
             raise RefusedError(422, message, f"Use 0 to {size - 1}.", ("pattern", "segment"))
+
+
+def _rewritten(text: str, data: dict[str, Any]) -> str:
+    """JSON is not quite TOML: a browser sends 1.0 back as 1, and a list may hold a null."""
+    from pixeld_config.editing import rewrite
+    from pixeld_config.patching import pair_up
+
+    def as_toml(new: Any, old: Any, place: Place) -> Any:
+        if isinstance(new, dict):
+            old = old if isinstance(old, dict) else {}
+            return {key: as_toml(value, old.get(key), (*place, key)) for key, value in new.items()}
+        if isinstance(new, list):
+            if None in new:
+                raise RefusedError(422, "a list cannot hold a null", "Leave that entry out.", place)
+            olds = {i: old[j] for i, j in pair_up(old, new).items()} if isinstance(old, list) else {}
+            return [as_toml(value, olds.get(i), (*place, i)) for i, value in enumerate(new)]
+        return old if isinstance(old, float) and type(new) is int and new == old else new
+
+    return rewrite(text, as_toml(data, parse_toml(text), ()))
 
 
 async def _read(request: Request, model: type[Body]) -> Body:

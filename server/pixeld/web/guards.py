@@ -25,7 +25,7 @@ class Guards:
     """ASGI middleware. `names` gives the host names that are ours; any IP address is."""
 
     def __init__(self, app: ASGIApp, names: Callable[[], Collection[str]]) -> None:
-        self._app = app
+        self.app = app
         self._names = names
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
@@ -51,7 +51,7 @@ class Guards:
         except RefusedError as refusal:
             await refusal.response()(scope, receive, send_hardened)
         else:
-            await self._app(scope, receive_capped, send_hardened)
+            await self.app(scope, receive_capped, send_hardened)
 
     def _check_host(self, host: str) -> None:
         with suppress(ValueError):

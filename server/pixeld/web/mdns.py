@@ -44,7 +44,7 @@ async def _registered(name: str, label: str, ips: list[str], port: int) -> Async
     responder = await asyncio.to_thread(_load)
     from zeroconf import IPVersion, ServiceInfo
 
-    title = name.replace(".", " ").encode()[:48].decode(errors="ignore")  # it must fit in one DNS label
+    title = name.replace(".", "").encode()[:48].decode(errors="ignore")  # it must fit in one DNS label
     info = ServiceInfo(
         SERVICE,
         f"{title} (pixeld).{SERVICE}",

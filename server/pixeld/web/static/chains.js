@@ -15,14 +15,17 @@ const STATES = {
   failing: "Failing",
   empty: "Empty",
 };
+const MANY_PROPS = 10;
 let cards = new Map();
 
 function prop(chain, segment, index, offset) {
   const canvas = canvasFor(segment, offset);
   const size = segment.grid ? `${segment.grid.columns} × ${segment.grid.rows}` : segment.pixels;
-  const caption = h("span.caption", {}, segment.name, " ", h("span.quiet", {}, size));
+  const caption = h("span.caption", {}, h("span", {}, segment.name), h("span.quiet", {}, size));
   const alone = chain.segments.length === 1;
-  const element = alone ? h("div", {}, canvas) : identifyButton(segment.name, chain.name, index, canvas, caption);
+  const element = alone
+    ? h("div", {}, canvas)
+    : identifyButton(segment.name, chain.name, index, canvas, caption);
   element.className = `prop ${segment.grid ? "matrix" : "string"}${alone ? " alone" : ""}`;
   element.style.cssText = canvas.style.cssText;
   element.title = `${segment.name}: channels ${segment.channels}`;
@@ -38,11 +41,22 @@ function card(chain, offset) {
   });
   const figure = (value, unit) => h("span", {}, value, " ", h("span.quiet", {}, unit));
   const element = h(
-    "article.card.chain",
+    `article.card.chain${chain.segments.length > MANY_PROPS ? ".crowded" : ""}`,
     { "aria-label": chain.name },
-    h("div.heading", {}, h("h2", {}, chain.name), state, facts, identifyButton(chain.name, chain.name, null, "Identify")),
+    h(
+      "div.heading",
+      {},
+      h("h2", {}, chain.name),
+      state,
+      facts,
+      identifyButton(chain.name, chain.name, null, "Identify"),
+    ),
     error,
-    h("div.props", {}, chain.segments.map((segment, i) => segment.pixels > 0 && prop(chain, segment, i, offset))),
+    h(
+      "div.props",
+      {},
+      chain.segments.map((segment, i) => segment.pixels > 0 && prop(chain, segment, i, offset)),
+    ),
     h("div.rates", {}, figure(fpsIn, "fps in"), figure(fpsOut, "out"), figure(amps, "A"), history.element),
   );
 

@@ -11,12 +11,17 @@ export function buildMonitor({ universes, channels }) {
     h("option", { value: JSON.stringify({ start, count, first }), selected: text === chosen }, text);
   const groups = Object.entries(universes).map(([protocol, list]) => [
     PROTOCOLS[protocol],
-    list.map(({ universe, start, count }) => option(`${PROTOCOLS[protocol]} universe ${universe}`, start, count, 1)),
+    list.map(({ universe, start, count }) =>
+      option(`${PROTOCOLS[protocol]} universe ${universe}`, start, count, 1),
+    ),
   ]);
   const starts = Array.from({ length: Math.ceil(channels / PAGE) }, (_, page) => 1 + page * PAGE);
-  const page = (start) => option(`Channels ${start}–${Math.min(channels, start + PAGE - 1)}`, start, PAGE, start);
+  const page = (start) =>
+    option(`Channels ${start}–${Math.min(channels, start + PAGE - 1)}`, start, PAGE, start);
   groups.push(["By channel, as for DDP", starts.map(page)]);
-  $("universe").replaceChildren(...groups.flatMap(([label, options]) => (options.length ? h("optgroup", { label }, options) : [])));
+  $("universe").replaceChildren(
+    ...groups.flatMap(([label, options]) => (options.length ? h("optgroup", { label }, options) : [])),
+  );
 }
 
 poll($("view-input"), 250, async () => {
@@ -24,7 +29,8 @@ poll($("view-input"), 250, async () => {
   const { start, count, first } = JSON.parse($("universe").value);
   const { levels, live } = await get(`channels?start=${start}&count=${count}`);
   const list = $("levels");
-  if (list.children.length !== levels.length) list.replaceChildren(...levels.map(() => h("li", {}, h("small"), h("b"))));
+  if (list.children.length !== levels.length)
+    list.replaceChildren(...levels.map(() => h("li", {}, h("small"), h("b"))));
   levels.forEach((level, index) => {
     const cell = list.children[index];
     setText(cell.firstChild, first + index);

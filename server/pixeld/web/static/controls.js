@@ -21,8 +21,13 @@ function startPattern(kind) {
 
 /** A button that makes a chain, or one of its segments, flash until it is pressed again. */
 export function identifyButton(name, chain, segment, ...children) {
-  const button = h("button", { "aria-label": `Identify ${name}`, "data-target": targetKey(chain, segment) }, children);
-  button.onclick = () => control({ pattern: button.ariaPressed === "true" ? null : { kind: "identify", chain, segment } });
+  const button = h(
+    "button",
+    { "aria-label": `Identify ${name}`, "data-target": targetKey(chain, segment) },
+    children,
+  );
+  button.onclick = () =>
+    control({ pattern: button.ariaPressed === "true" ? null : { kind: "identify", chain, segment } });
   return button;
 }
 
@@ -31,14 +36,21 @@ export function buildControls({ chains, patterns }) {
   const option = (text, chain, segment) => h("option", { value: targetKey(chain, segment) }, text);
   const options = chains.flatMap(({ name, segments }) => [
     option(name, name, null),
-    ...(segments.length > 1 ? segments.map((segment, i) => option(`${name} › ${segment.name}`, name, i)) : []),
+    ...(segments.length > 1
+      ? segments.map((segment, i) => option(`${name} › ${segment.name}`, name, i))
+      : []),
   ]);
   $("target").replaceChildren(option("Every chain", null, null), ...options);
   if (options.some(({ value }) => value === chosen)) $("target").value = chosen;
 
   const button = (kind) => {
     const onclick = () => (controls.pattern?.kind === kind ? control({ pattern: null }) : startPattern(kind));
-    return h("button", { value: kind, onclick }, h(`i.swatch.${kind}`), kind[0].toUpperCase() + kind.slice(1));
+    return h(
+      "button",
+      { value: kind, onclick },
+      h(`i.swatch.${kind}`),
+      kind[0].toUpperCase() + kind.slice(1),
+    );
   };
   $("patterns").replaceChildren(...patterns.map(button));
 }
@@ -50,7 +62,8 @@ export function showControls(status) {
   $("stop").hidden = !pattern;
   setText($("pattern-hint"), HINTS[pattern?.kind] ?? "");
   for (const button of $("patterns").children) button.ariaPressed = button.value === pattern?.kind;
-  for (const button of document.querySelectorAll("[data-target]")) button.ariaPressed = button.dataset.target === identified;
+  for (const button of document.querySelectorAll("[data-target]"))
+    button.ariaPressed = button.dataset.target === identified;
   if (!sending && !$("brightness").matches(":active")) $("brightness").value = Math.round(100 * brightness);
   showPercent();
 }
@@ -62,7 +75,7 @@ $("brightness").oninput = async ({ target }) => {
   showPercent();
   if (sending) return;
   sending = true;
-  for (let sent; sent !== target.value; ) {
+  for (let sent; sent !== target.value;) {
     sent = target.value;
     if (!(await control({ brightness: sent / 100 }))) break;
     await new Promise((resolve) => setTimeout(resolve, 80));

@@ -36,7 +36,8 @@ function redraw(focusKey) {
 function restart() {
   const reopen = (before, after) => {
     if (opened.has(before)) opened.add(after);
-    for (const key of ["chains", "segments", "supplies"]) after[key]?.forEach((table, i) => reopen(before?.[key]?.[i], table));
+    for (const key of ["chains", "segments", "supplies"])
+      after[key]?.forEach((table, i) => reopen(before?.[key]?.[i], table));
   };
   const fresh = structuredClone(running.config);
   reopen(draft, fresh);
@@ -48,7 +49,8 @@ function restart() {
 export function followConfig(config, layout) {
   [running, chips] = [config, layout.chips];
   if (busy || config.revision === base?.revision) return;
-  if (edited()) say("The config has been changed from somewhere else. Discard this edit to see it.", "warning");
+  if (edited())
+    say("The config has been changed from somewhere else. Discard this edit to see it.", "warning");
   else restart();
 }
 
@@ -60,7 +62,10 @@ function showErrors(errors) {
   }
   redraw();
   const unplaced = errors.filter((error) => !place(error));
-  say(`Nothing was changed. ${unplaced.map(explain).join(" ") || `Correct ${count(errors.length, "mistake")}.`}`, "error");
+  say(
+    `Nothing was changed. ${unplaced.map(explain).join(" ") || `Correct ${count(errors.length, "mistake")}.`}`,
+    "error",
+  );
   $("fields").querySelector(".error")?.scrollIntoView({ block: "center" });
   $("fields").querySelector("[aria-invalid]")?.focus({ preventScroll: true });
 }

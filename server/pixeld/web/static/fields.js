@@ -3,17 +3,20 @@
 import { h } from "./dom.js";
 
 /** Text that is no number is passed on as it is: the daemon explains what is wrong with it. */
-const number = (text) => (Number.isFinite(Number(text.replace(",", "."))) ? Number(text.replace(",", ".")) : text);
+const number = (text) =>
+  Number.isFinite(Number(text.replace(",", "."))) ? Number(text.replace(",", ".")) : text;
 
-const textual = (inputMode, parse, format = String) => (value, set, { placeholder = "" }) =>
-  h("input", {
-    inputMode,
-    placeholder,
-    autocapitalize: "off",
-    spellcheck: false,
-    value: value === undefined ? "" : format(value),
-    oninput: ({ target }) => set(target.value.trim() ? parse(target.value.trim()) : undefined),
-  });
+const textual =
+  (inputMode, parse, format = String) =>
+  (value, set, { placeholder = "" }) =>
+    h("input", {
+      inputMode,
+      placeholder,
+      autocapitalize: "off",
+      spellcheck: false,
+      value: value === undefined ? "" : format(value),
+      oninput: ({ target }) => set(target.value.trim() ? parse(target.value.trim()) : undefined),
+    });
 
 export const text = textual("text", String);
 export const whole = textual("numeric", (text) => (/^\d+$/.test(text) ? Number(text) : text));
@@ -24,21 +27,34 @@ export const address = textual(
   "text",
   (text) => {
     const [, artnet, universe, channel] = text.match(/^(a?)(\d+):(\d+)$/i) ?? [];
-    return universe ? { [artnet ? "artnet_universe" : "universe"]: +universe, channel: +channel } : number(text);
+    return universe
+      ? { [artnet ? "artnet_universe" : "universe"]: +universe, channel: +channel }
+      : number(text);
   },
-  (value) => (typeof value === "object" ? `${value.universe ?? `a${value.artnet_universe}`}:${value.channel ?? 1}` : value),
+  (value) =>
+    typeof value === "object"
+      ? `${value.universe ?? `a${value.artnet_universe}`}:${value.channel ?? 1}`
+      : value,
 );
 
 export const flag = (value, set) =>
-  h("input", { type: "checkbox", checked: Boolean(value), onchange: ({ target }) => set(target.checked || undefined) });
+  h("input", {
+    type: "checkbox",
+    checked: Boolean(value),
+    onchange: ({ target }) => set(target.checked || undefined),
+  });
 
-export const choice = (choices) => (value, set, { placeholder }) =>
-  h(
-    "select",
-    { value: value ?? "", onchange: ({ target }) => set(target.value || undefined) },
-    placeholder && h("option", { value: "" }, placeholder),
-    [...new Set([...choices, value ?? choices[0]])].filter(Boolean).map((word) => h("option", { value: word }, word)),
-  );
+export const choice =
+  (choices) =>
+  (value, set, { placeholder }) =>
+    h(
+      "select",
+      { value: value ?? "", onchange: ({ target }) => set(target.value || undefined) },
+      placeholder && h("option", { value: "" }, placeholder),
+      [...new Set([...choices, value ?? choices[0]])]
+        .filter(Boolean)
+        .map((word) => h("option", { value: word }, word)),
+    );
 
 /** Set a key at any depth. A table that this leaves empty goes too. */
 function assign(table, [key, ...rest], value) {
@@ -56,11 +72,19 @@ export function fields(table, prefix, specs) {
       assign(table, steps, value);
       options.after?.();
     };
-    const input = kind(steps.reduce((inner, step) => inner?.[step], table), set, options);
+    const input = kind(
+      steps.reduce((inner, step) => inner?.[step], table),
+      set,
+      options,
+    );
     input.name = prefix ? `${prefix}.${key}` : key;
     input.disabled = Boolean(options.locked);
     input.title = options.help ?? key;
-    return h("div", { "data-key": input.name }, h(`label.field${kind === flag ? ".flag" : ""}`, {}, label, input));
+    return h(
+      "div",
+      { "data-key": input.name },
+      h(`label.field${kind === flag ? ".flag" : ""}`, {}, label, input),
+    );
   };
   return h("div.fields", {}, specs.filter(Boolean).map(field));
 }

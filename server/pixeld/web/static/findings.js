@@ -12,10 +12,15 @@ const first = h("div");
 $("findings").append(first, more);
 
 const cards = (findings) =>
-  findings.map(({ kind, message, fix }) => h(`article.finding.${kind}`, {}, h("p", {}, message), h("p.fix", {}, fix)));
+  findings.map(({ kind, message, fix }) =>
+    h(`article.finding.${kind}`, {}, h("p", {}, message), h("p.fix", {}, fix)),
+  );
 
 function show(problems, notes, health, state) {
-  const all = [...problems.map((p) => ({ ...p, kind: "problem" })), ...notes.map((n) => ({ ...n, kind: "note" }))];
+  const all = [
+    ...problems.map((p) => ({ ...p, kind: "problem" })),
+    ...notes.map((n) => ({ ...n, kind: "note" })),
+  ];
   const open = Math.min(problems.length, FIRST_FEW) || 1;
   const rest = { "more problem": problems.length - open, note: Math.min(notes.length, all.length - open) };
   const words = Object.entries(rest).flatMap(([noun, number]) => (number > 0 ? [count(number, noun)] : []));

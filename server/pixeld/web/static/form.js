@@ -5,7 +5,10 @@ import { address, choice, decimal, fields, flag, text, whole } from "./fields.js
 
 const PIN_DRIVERS = ["auto", "ws281x", "dpi"];
 const CORNERS = ["top-left", "top-right", "bottom-left", "bottom-right"];
-const START = { placeholder: "follows on", help: "A channel; or 7:13 for E1.31 universe 7, channel 13; or a7:13 for Art-Net" };
+const START = {
+  placeholder: "follows on",
+  help: "A channel; or 7:13 for E1.31 universe 7, channel 13; or a7:13 for Art-Net",
+};
 const GENERAL = [
   ["name", "Server name", text, { placeholder: "the host name" }],
   ["input.e131.first_universe", "First E1.31 universe", whole, { placeholder: 1 }],
@@ -20,7 +23,11 @@ const GENERAL = [
 /** `opened` holds the tables whose folds are open. `redraw` is for changes of shape; it takes a key to focus. */
 export function form(config, { chips, opened, redraw }) {
   function fold(table, key, title, facts, build) {
-    const element = h("details.fold", { "data-key": key }, h("summary", {}, h("b", {}, title), h("span.quiet", {}, facts)));
+    const element = h(
+      "details.fold",
+      { "data-key": key },
+      h("summary", {}, h("b", {}, title), h("span.quiet", {}, facts)),
+    );
     element.ontoggle = () => {
       opened[element.open ? "add" : "delete"](table);
       if (element.open && element.children.length === 1) element.append(...build().filter(Boolean));
@@ -30,7 +37,8 @@ export function form(config, { chips, opened, redraw }) {
     return element;
   }
 
-  const button = (label, action, disabled = false) => h("button", { type: "button", disabled, onclick: () => redraw(action()) }, label);
+  const button = (label, action, disabled = false) =>
+    h("button", { type: "button", disabled, onclick: () => redraw(action()) }, label);
 
   function add(holder, prefix, key, table) {
     const length = (holder[key] ??= []).push(table);
@@ -46,7 +54,10 @@ export function form(config, { chips, opened, redraw }) {
     return h(
       "div.buttons",
       {},
-      list.length > 1 && [button("Move up", move(index - 1), !index), button("Move down", move(index + 1), index + 1 === list.length)],
+      list.length > 1 && [
+        button("Move up", move(index - 1), !index),
+        button("Move down", move(index + 1), index + 1 === list.length),
+      ],
       button(`Remove ${noun}`, () => void remove(...list.splice(index, 1))),
     );
   }
@@ -55,7 +66,12 @@ export function form(config, { chips, opened, redraw }) {
     ["color_order", "Colour order", text, { placeholder: inherited ?? "the chip's" }],
     ["brightness", "Brightness, 0 to 1", decimal, { placeholder: 1 }],
     ["gamma", "Gamma", decimal, { placeholder: inherited ?? 1 }],
-    ["supply", "Supply", choice((config.supplies ?? []).map(({ name }) => name)), { placeholder: inherited ?? "none" }],
+    [
+      "supply",
+      "Supply",
+      choice((config.supplies ?? []).map(({ name }) => name)),
+      { placeholder: inherited ?? "none" },
+    ],
   ];
 
   function segmentFold(chain, prefix, segment, index) {
@@ -66,27 +82,33 @@ export function form(config, { chips, opened, redraw }) {
       delete chain.segments;
       chain.pixels = 0;
     };
-    return fold(segment, key, name, matrix ? `${matrix.width} × ${matrix.height}` : pixels && count(pixels, "pixel"), () => [
-      fields(segment, key, [
-        ["name", "Name", text],
-        ["pixels", "Pixels", whole],
-        ["start", "Start channel", address, START],
-        ["nulls_before", "Nulls before", whole, { placeholder: 0 }],
-        ["nulls_after", "Nulls after", whole, { placeholder: 0 }],
-        ["group", "Group", whole, { placeholder: 1 }],
-        ["zigzag", "Zig-zag", whole, { placeholder: 0 }],
-        ...look("the chain's"),
-        ["reverse", "Reverse", flag],
-      ]),
-      fields(segment, key, [
-        ["matrix.width", "Matrix width", whole],
-        ["matrix.height", "Matrix height", whole],
-        ["matrix.corner", "First LED", choice(CORNERS), { placeholder: "default (top-left)" }],
-        ["matrix.direction", "Wired in", choice(["rows", "columns"]), { placeholder: "default (rows)" }],
-        ["matrix.serpentine", "Serpentine", flag],
-      ]),
-      listButtons(chain.segments, index, key, "segment", remove),
-    ]);
+    return fold(
+      segment,
+      key,
+      name,
+      matrix ? `${matrix.width} × ${matrix.height}` : pixels && count(pixels, "pixel"),
+      () => [
+        fields(segment, key, [
+          ["name", "Name", text],
+          ["pixels", "Pixels", whole],
+          ["start", "Start channel", address, START],
+          ["nulls_before", "Nulls before", whole, { placeholder: 0 }],
+          ["nulls_after", "Nulls after", whole, { placeholder: 0 }],
+          ["group", "Group", whole, { placeholder: 1 }],
+          ["zigzag", "Zig-zag", whole, { placeholder: 0 }],
+          ...look("the chain's"),
+          ["reverse", "Reverse", flag],
+        ]),
+        fields(segment, key, [
+          ["matrix.width", "Matrix width", whole],
+          ["matrix.height", "Matrix height", whole],
+          ["matrix.corner", "First LED", choice(CORNERS), { placeholder: "default (top-left)" }],
+          ["matrix.direction", "Wired in", choice(["rows", "columns"]), { placeholder: "default (rows)" }],
+          ["matrix.serpentine", "Serpentine", flag],
+        ]),
+        listButtons(chain.segments, index, key, "segment", remove),
+      ],
+    );
   }
 
   function chainFold(chain, index) {
@@ -95,7 +117,10 @@ export function form(config, { chips, opened, redraw }) {
     const driver = output.driver.toLowerCase();
     const locked = Boolean(output.trace) || ![...PIN_DRIVERS, "virtual"].includes(driver);
     const after = () => {
-      chain.output = { driver: output.driver, ...(output.driver !== "virtual" && { gpio: output.gpio ?? 18 }) };
+      chain.output = {
+        driver: output.driver,
+        ...(output.driver !== "virtual" && { gpio: output.gpio ?? 18 }),
+      };
       redraw(`${key}.output.driver`);
     };
     const addSegment = () => {
@@ -103,7 +128,11 @@ export function form(config, { chips, opened, redraw }) {
       delete chain.pixels;
       return add(chain, `${key}.`, "segments", segment);
     };
-    const facts = [segments ? count(segments.length, "segment") : count(pixels ?? 0, "pixel"), driver, output.gpio && `GPIO ${output.gpio}`];
+    const facts = [
+      segments ? count(segments.length, "segment") : count(pixels ?? 0, "pixel"),
+      driver,
+      output.gpio && `GPIO ${output.gpio}`,
+    ];
     return fold(chain, key, name, facts.filter(Boolean).join(" · "), () => [
       fields(chain, key, [
         ["name", "Name", text],
@@ -117,9 +146,19 @@ export function form(config, { chips, opened, redraw }) {
         ["dither", "Dither", flag],
         ["interpolate", "Interpolate", flag],
       ]),
-      locked && h("p.quiet", {}, "This output uses a file or a device, so it can be changed only in the config file."),
+      locked &&
+        h(
+          "p.quiet",
+          {},
+          "This output uses a file or a device, so it can be changed only in the config file.",
+        ),
       ...(segments ?? []).map((segment, i) => segmentFold(chain, key, segment, i)),
-      h("div.buttons", {}, button("Add segment", addSegment), ...listButtons(config.chains, index, key, "chain", () => {}).children),
+      h(
+        "div.buttons",
+        {},
+        button("Add segment", addSegment),
+        ...listButtons(config.chains, index, key, "chain", () => {}).children,
+      ),
     ]);
   }
 
@@ -127,14 +166,23 @@ export function form(config, { chips, opened, redraw }) {
     const key = `supplies[${index}]`;
     const remove = () => config.supplies.length || delete config.supplies;
     return fold(supply, key, supply.name, `${supply.amps} A`, () => [
-      fields(supply, key, [["name", "Name", text], ["amps", "Limit in amps", decimal]]),
+      fields(supply, key, [
+        ["name", "Name", text],
+        ["amps", "Limit in amps", decimal],
+      ]),
       listButtons(config.supplies, index, key, "supply", remove),
     ]);
   }
 
-  const section = (title, key, ...children) => h("section.card", { "data-key": key }, h("h2", {}, title), ...children);
+  const section = (title, key, ...children) =>
+    h("section.card", { "data-key": key }, h("h2", {}, title), ...children);
   const { chains, supplies = [] } = config;
-  const newChain = () => add(config, "", "chains", { name: `chain ${chains.length + 1}`, pixels: 50, output: { driver: "virtual" } });
+  const newChain = () =>
+    add(config, "", "chains", {
+      name: `chain ${chains.length + 1}`,
+      pixels: 50,
+      output: { driver: "virtual" },
+    });
   const newSupply = () => add(config, "", "supplies", { name: `supply ${supplies.length + 1}`, amps: 10 });
   return [
     section("Chains", "chains", chains.map(chainFold), button("Add chain", newChain)),

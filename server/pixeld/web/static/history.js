@@ -27,7 +27,13 @@ function svg(tag, attributes) {
 /** `lines` has, for each line's class, the function that reads its value from a sample. */
 export function chart(label, lines) {
   const viewBox = "0 0 100 100";
-  const element = svg("svg", { class: "chart", viewBox, preserveAspectRatio: "none", role: "img", "aria-label": label });
+  const element = svg("svg", {
+    class: "chart",
+    viewBox,
+    preserveAspectRatio: "none",
+    role: "img",
+    "aria-label": label,
+  });
   element.append(...Object.keys(lines).map((name) => svg("polyline", { class: name })));
 
   function draw() {
@@ -36,7 +42,9 @@ export function chart(label, lines) {
     const began = samples[0].uptime;
     const span = samples.at(-1).uptime - began || 1;
     series.forEach((values, line) => {
-      const points = values.map((value, i) => `${(100 * (samples[i].uptime - began)) / span},${98 - (98 * value) / top}`);
+      const points = values.map(
+        (value, i) => `${(100 * (samples[i].uptime - began)) / span},${98 - (98 * value) / top}`,
+      );
       element.children[line].setAttribute("points", points.join(" "));
     });
   }

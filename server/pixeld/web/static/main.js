@@ -46,7 +46,11 @@ async function refresh() {
 function duration(seconds) {
   const minutes = Math.floor(seconds / 60);
   const hours = Math.floor(minutes / 60);
-  return hours >= 48 ? `${Math.floor(hours / 24)} days` : hours ? `${hours} h ${minutes % 60} min` : `${minutes} min`;
+  return hours >= 48
+    ? `${Math.floor(hours / 24)} days`
+    : hours
+      ? `${hours} h ${minutes % 60} min`
+      : `${minutes} min`;
 }
 
 startSession();

@@ -17,7 +17,8 @@ const watcher = new IntersectionObserver((entries) => {
   paint();
 });
 const sizer = new ResizeObserver((entries) => {
-  for (const { target, contentRect } of entries) target.classList.toggle("round", contentRect.width >= 5 * target.width);
+  for (const { target, contentRect } of entries)
+    target.classList.toggle("round", contentRect.width >= 5 * target.width);
 });
 
 function paint() {
@@ -47,7 +48,8 @@ export function canvasFor(segment, offset) {
   painters.set(canvas, () => {
     leds.forEach((led, cell) => {
       if (led < 0) return;
-      for (let color = 0; color < 3; color++) image.data[4 * cell + color] = SHADES[picture[3 * (offset + led) + color]];
+      for (let color = 0; color < 3; color++)
+        image.data[4 * cell + color] = SHADES[picture[3 * (offset + led) + color]];
       image.data[4 * cell + 3] = 255;
     });
     canvas.getContext("2d").putImageData(image, 0, 0);
@@ -58,7 +60,11 @@ export function canvasFor(segment, offset) {
 
 poll($("view-lights"), 100, async () => {
   const headers = tag ? { "If-None-Match": tag } : {};
-  const response = await request("picture", { headers, cache: "no-store", signal: AbortSignal.timeout(10_000) });
+  const response = await request("picture", {
+    headers,
+    cache: "no-store",
+    signal: AbortSignal.timeout(10_000),
+  });
   if (response.status === 304) return 250;
   picture = new Uint8Array(await response.arrayBuffer());
   tag = response.headers.get("ETag");

@@ -8,7 +8,10 @@ let rows = [];
 function row([name, limit]) {
   const figure = h("span.figure");
   const meter = h("meter", { max: limit, "aria-label": `Current from ${name}` });
-  const history = chart(`Recent current from ${name}`, { limit: () => limit, out: (sample) => sample.supplies[name] });
+  const history = chart(`Recent current from ${name}`, {
+    limit: () => limit,
+    out: (sample) => sample.supplies[name],
+  });
   const element = h("div.supply", {}, h("div.spread", {}, h("h3", {}, name), figure), meter, history.element);
 
   function show({ amps, wanted, scale }) {
