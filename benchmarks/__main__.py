@@ -1,11 +1,12 @@
 """Run the benchmarks that are named, or all but the soak. It exits with 1 if a target is missed."""
 
+import compileall
 import os
 import sys
 
 from tests.support.network import LAN, namespace
 
-from . import dpi, footprint, ingest, pacing, render, skew, soak
+from . import dpi, footprint, ingest, pacing, render, rig, skew, soak
 
 BENCHMARKS = {
     benchmark.__name__: benchmark
@@ -29,6 +30,8 @@ def main(names):
         return f"There is no benchmark {unknown.pop()!r}. Use any of: {', '.join(BENCHMARKS)}."
     if os.geteuid():
         return "The benchmarks need root, to make network namespaces that nothing can leave."
+    for package in ("server", "outputs", "config"):  # as an installer does
+        compileall.compile_dir(rig.HERE.parent / package, quiet=1)
     print("Each figure is a median, with the range of its runs.")
     missed = 0
     with namespace(LAN):

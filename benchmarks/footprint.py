@@ -40,7 +40,6 @@ def at_rest():
 
 def footprint():
     """One chain of 1024 pixels, with the page and mDNS on."""
-    start_seconds()  # compiles the bytecode
     starts, imports = zip(*((start_seconds(), import_seconds()) for _ in range(2 * rig.RUNS)), strict=True)
     yield Figure("start to first light", [1e3 * seconds for seconds in starts], "ms")
     yield Figure("start / importing numpy, pydantic and uvloop", ratios(starts, imports), "x", most=1.5)

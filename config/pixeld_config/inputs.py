@@ -1,6 +1,6 @@
 """The `[input]` table: where data is heard, and how universes address the channel space."""
 
-from ipaddress import IPv4Address, ip_network
+from ipaddress import IPv4Address, IPv4Network
 from typing import Annotated, Literal
 
 from pydantic import AfterValidator, Discriminator, Field, StrictInt, Tag
@@ -19,10 +19,10 @@ def _check_address(text: str) -> str:
 
 def _check_network(text: str) -> str:
     try:
-        return str(ip_network(text.strip(), strict=False))
+        return str(IPv4Network(text.strip(), strict=False))
     except ValueError:
         raise ValueError(
-            f"{text!r} is not an address or a network. Write it like '192.168.1.20' or '192.168.1.0/24'."
+            f"{text!r} is not an IPv4 address or network. Write it like '192.168.1.20' or '192.168.1.0/24'."
         ) from None
 
 

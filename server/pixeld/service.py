@@ -51,6 +51,7 @@ async def running(store: Store, layout: Layout, token: str | None = None) -> Asy
     try:
         await daemon.engine.start()
         gc.freeze()  # a full collection would otherwise walk every imported object, for a frame's time
+        gc.enable()
         jobs = Site(daemon, token).run(), daemon.watch(), watch_machine(daemon.engine, daemon.monitor)
         async with asyncio.TaskGroup() as group:
             tasks = [group.create_task(job) for job in jobs]

@@ -1,5 +1,6 @@
 """`pixeld run`."""
 
+import gc
 from pathlib import Path
 
 import click
@@ -13,6 +14,7 @@ def command(config: Path | None) -> None:
     With no CONFIG it runs one virtual chain of 1024 pixels, and touches no pin.
     SIGHUP reloads CONFIG. SIGTERM or Ctrl-C blanks the chains and stops.
     """
+    gc.disable()  # until first light: collecting only slows the imports
     from pixeld import service
     from pixeld.logs import start_logging
     from pixeld.store import Store
