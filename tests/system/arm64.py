@@ -1,0 +1,26 @@
+"""Run the test suite on arm64 under qemu-user: `python -m tests.system.arm64 [PYTEST ARGUMENTS]`.
+
+The first run makes the tree and its environment. Later ones copy only the project.
+"""
+
+import sys
+
+from tests.system.trees import REPO, chroot, copy_project, with_packages
+
+PACKAGES = ("python3-venv", "python3-dev", "gcc", "libc6-dev", "libdrm-dev", "git", "iproute2")
+
+
+def main():
+    tree = with_packages("tests", PACKAGES, "arm64")
+    copy_project(tree / "src")
+    project, installed = (REPO / "pyproject.toml").read_text(), tree / "venv/pyproject.toml"
+    if not installed.exists() or installed.read_text() != project:
+        chroot(tree, "python3", "-m", "venv", "/venv")
+        chroot(tree, "/venv/bin/pip", "install", "--quiet", "--editable", "/src[dev]")
+        installed.write_text(project)
+    pytest = ("env", "--chdir=/src", "/venv/bin/pytest", *sys.argv[1:])
+    chroot(tree, *pytest, before=[REPO / "tests/bin/isolated"])
+
+
+if __name__ == "__main__":
+    main()
