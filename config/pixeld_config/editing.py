@@ -7,9 +7,9 @@ import stat
 from pathlib import Path
 from typing import Any
 
-from .document import Document
 from .errors import ConfigError, Mistake
-from .load import parse_toml
+from .toml.document import Document
+from .toml.syntax import parse_toml
 
 _FIXES = {
     errno.ENOSPC: "Free some space on its disk, then try again.",

@@ -1,10 +1,13 @@
 """Read files as people save them."""
 
 import codecs
+import json
+import re
 from pathlib import Path
+from typing import Any
 
-from .base import MAX_FILE_BYTES
 from .errors import ConfigError, Mistake
+from .models.base import MAX_FILE_BYTES
 
 
 def read_text(path: Path, limit: int = MAX_FILE_BYTES) -> str:
@@ -26,3 +29,15 @@ def read_text(path: Path, limit: int = MAX_FILE_BYTES) -> str:
         except UnicodeDecodeError:
             text = raw.decode("cp1252", "replace")
     return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def parse_json(text: str) -> Any:
+    """As people and their scripts write it: a list may end with a comma, and 3.0 is a whole number."""
+
+    def number(digits: str) -> float:
+        return int(value) if (value := float(digits)).is_integer() else value
+
+    try:
+        return json.loads(text, parse_float=number)
+    except json.JSONDecodeError:
+        return json.loads(re.sub(r",(?=\s*[\]}])", " ", text), parse_float=number)

@@ -4,10 +4,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
-from .chains import Chain, Segment, White, WhitePoint
-from .chips import Chip
-from .config import Config
 from .errors import Place
+from .models.chains import Chain, Segment, White, WhitePoint
+from .models.chips import Chip
+from .models.config import Config
 from .spans import joined
 
 

@@ -1,13 +1,12 @@
 """Read WLED's ledmap.json."""
 
 import json
-import re
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from .base import MAX_CHAIN_LEDS
 from .errors import ConfigError, Mistake
-from .files import read_text
+from .files import parse_json, read_text
+from .models.base import MAX_CHAIN_LEDS
 
 
 class LedMap(NamedTuple):
@@ -15,18 +14,6 @@ class LedMap(NamedTuple):
 
     leds: tuple[int, ...]
     width: int | None
-
-
-def parse_json(text: str) -> Any:
-    """As people and their scripts write it: a list may end with a comma, and 3.0 is a whole number."""
-
-    def number(digits: str) -> float:
-        return int(value) if (value := float(digits)).is_integer() else value
-
-    try:
-        return json.loads(text, parse_float=number)
-    except json.JSONDecodeError:
-        return json.loads(re.sub(r",(?=\s*[\]}])", " ", text), parse_float=number)
 
 
 def read_ledmap(path: Path) -> LedMap:

@@ -1,13 +1,14 @@
 """Work a config out into a layout, noting what cannot be placed."""
 
-from .base import MAX_CHANNELS, Address
-from .chains import Chain, Segment
-from .chips import Chip, builtin_chips
-from .config import Config
-from .errors import ConfigError, Mistake, Place, clip, suggest
+from .errors import ConfigError, Mistake, Place
 from .layout import Layout, PlacedChain, PlacedSegment
 from .ledmap import LedMap, read_ledmap
+from .models.base import MAX_CHANNELS, Address
+from .models.chains import Chain, Segment
+from .models.chips import Chip, builtin_chips
+from .models.config import Config
 from .spans import joined
+from .text import clip, suggest
 from .universes import NUMBERS, Universes
 
 

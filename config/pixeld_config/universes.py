@@ -4,9 +4,9 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from typing import Literal
 
-from .base import MAX_CHANNELS, MAX_UNIVERSES
 from .errors import Mistake
-from .inputs import Input, UniverseRun
+from .models.base import MAX_CHANNELS, MAX_UNIVERSES
+from .models.inputs import Input, UniverseRun
 
 UniverseProtocol = Literal["e131", "artnet"]
 NUMBERS: dict[UniverseProtocol, range] = {"e131": range(1, 64_000), "artnet": range(32_768)}

@@ -3,8 +3,17 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from pixeld_config.outputs import AutoOutput, DpiOutput, Output, PioOutput, SpiOutput, Ws281xOutput
-from pixeld_config.pins import DPI_PINS, PIO_CHAINS, WS281X_UNITS
+from pixeld_config.models.outputs import (
+    DPI_PINS,
+    PIO_CHAINS,
+    WS281X_UNITS,
+    AutoOutput,
+    DpiOutput,
+    Output,
+    PioOutput,
+    SpiOutput,
+    Ws281xOutput,
+)
 
 from . import pio
 from .board import Board

@@ -6,7 +6,7 @@ from dataclasses import replace
 from importlib import import_module
 
 from pixeld_config import Layout, Mistake
-from pixeld_config.outputs import AutoOutput
+from pixeld_config.models.outputs import AutoOutput
 
 from .auto import AutoDriver, choose_output
 from .board import Board, detect_board

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pixeld_config import Chip
-from pixeld_config.outputs import Output
+from pixeld_config.models.outputs import Output
 
 Bytes = NDArray[np.uint8]
 

@@ -11,7 +11,7 @@ from pathlib import Path
 
 import numpy as np
 
-from pixeld_config.outputs import PioOutput
+from pixeld_config.models.outputs import PioOutput
 
 from .board import Board, add_to_config_txt, cells, detect_board
 from .driver import BIT_SECONDS, Bytes, Driver, OutputError, Wire

@@ -12,7 +12,7 @@ from statistics import median
 
 import numpy as np
 
-from pixeld_config.outputs import SpiOutput
+from pixeld_config.models.outputs import SpiOutput
 
 from .board import add_to_config_txt, detect_board
 from .driver import Bytes, Driver, OutputError, Wire

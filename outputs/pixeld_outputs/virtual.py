@@ -8,7 +8,7 @@ from typing import BinaryIO
 
 import numpy as np
 
-from pixeld_config.outputs import VirtualOutput
+from pixeld_config.models.outputs import VirtualOutput
 
 from .driver import BIT_SECONDS, Bytes, Driver, OutputError, Wire
 from .symbols import fit_pattern

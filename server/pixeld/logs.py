@@ -10,7 +10,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from queue import Full, Queue
 
-from pixeld_config.errors import printable
+from pixeld_config.text import printable
 
 BURST = 200  # warnings that one logger may write at once
 REFILL_SECONDS = 60.0  # and the time that earns it another

@@ -11,8 +11,8 @@ from hypothesis import strategies as st
 
 from pixeld_config import ConfigError, Layout, load_config, parse_config
 from pixeld_config.editing import rewrite
-from pixeld_config.load import parse_toml
-from pixeld_config.schema import tables
+from pixeld_config.models.schema import tables
+from pixeld_config.toml.syntax import parse_toml
 from pixeld_outputs.devices import check_devices
 
 EXAMPLES = sorted((Path(__file__).parents[2] / "config/examples").glob("*.toml"))

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from pixeld_config.schema import tables
+from pixeld_config.models.schema import tables
 
 PAGE = (Path(__file__).parents[2] / "docs/config.md").read_text()
 HEADINGS = {

@@ -6,7 +6,7 @@ import socket
 import pytest
 
 from pixeld.net import udp
-from pixeld_config.inputs import Input
+from pixeld_config.models.inputs import Input
 from tests.support.daemon import Daemon, strip_config, wait_for
 from tests.support.packets import e131, e131_sync, frame, grb
 

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from pixeld_config import Chip, ConfigError, parse_config
-from pixeld_config.chips import builtin_chips
-from pixeld_config.outputs import DpiOutput, SpiOutput, VirtualOutput, Ws281xOutput
+from pixeld_config.models.chips import builtin_chips
+from pixeld_config.models.outputs import DpiOutput, SpiOutput, VirtualOutput, Ws281xOutput
 from pixeld_outputs.devices import check_devices
 from pixeld_outputs.dpi import DpiDriver
 from pixeld_outputs.driver import OutputError

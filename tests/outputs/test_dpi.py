@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from pixeld_config import Chip
-from pixeld_config.outputs import DpiOutput
+from pixeld_config.models.outputs import DpiOutput
 from pixeld_outputs import OutputError
 from pixeld_outputs.dpi import DpiDriver, abi, kms
 from tests.outputs.rigs.dpi import on_pin, running

@@ -3,7 +3,7 @@ from itertools import pairwise
 import numpy as np
 import pytest
 
-from pixeld_config.outputs import PioOutput
+from pixeld_config.models.outputs import PioOutput
 from pixeld_outputs import OutputError
 from pixeld_outputs.board import detect_board
 from pixeld_outputs.pio import PioDriver, kernel_can_bypass_gamma

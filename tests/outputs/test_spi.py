@@ -4,7 +4,7 @@ from itertools import pairwise
 import numpy as np
 import pytest
 
-from pixeld_config.outputs import SpiOutput
+from pixeld_config.models.outputs import SpiOutput
 from pixeld_outputs import spi
 from pixeld_outputs.driver import OutputError
 from pixeld_outputs.spi import SpiDriver

@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from pixeld_config.outputs import Ws281xOutput
+from pixeld_config.models.outputs import Ws281xOutput
 from pixeld_outputs.driver import OutputError
 from pixeld_outputs.ws281x import Ws281xDriver, child, link
 from tests.support.daemon import wait_for

@@ -16,8 +16,8 @@ from pixeld.protocols.packets import Origin
 from pixeld.status import Finding
 from pixeld.store import Store
 from pixeld.web.app import make_app
-from pixeld_config.chips import builtin_chips
-from pixeld_config.schema import tables
+from pixeld_config.models.chips import builtin_chips
+from pixeld_config.models.schema import tables
 from tests.support.packets import ddp
 
 HERE = Path(__file__).parent

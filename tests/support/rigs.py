@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pixeld_config.chips import builtin_chips
+from pixeld_config.models.chips import builtin_chips
 from pixeld_outputs.driver import Driver, Wire
 
 

@@ -3,16 +3,17 @@
 from collections.abc import Callable
 from pathlib import Path
 
-from pixeld_config.base import MAX_CHAINS
-from pixeld_config.chips import builtin_chips
 from pixeld_config.editing import rewrite
-from pixeld_config.errors import ConfigError, Mistake
+from pixeld_config.errors import ConfigError, Mistake, fault
 from pixeld_config.files import read_text
 from pixeld_config.ledmap import read_ledmap
-from pixeld_config.load import Rule, parse_config, parse_toml
+from pixeld_config.load import Rule, parse_config
+from pixeld_config.models.base import MAX_CHAINS
+from pixeld_config.models.chips import builtin_chips
+from pixeld_config.toml.syntax import parse_toml
 
 from .addressing import Data, distinct, set_base, set_universes
-from .show import Report, Show, String, fault, playable
+from .show import Report, Show, String, playable
 from .sources import read_source
 from .wiring import set_strings
 

@@ -6,11 +6,11 @@ from typing import Annotated, Any, TypeVar
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
 from pydantic.alias_generators import to_camel
 
-from pixeld_config.base import MAX_UNIVERSES
-from pixeld_config.errors import ConfigError, Mistake
+from pixeld_config.errors import ConfigError, Mistake, fault
+from pixeld_config.models.base import MAX_UNIVERSES
 from pixeld_config.universes import NUMBERS, UniverseProtocol
 
-from .show import Report, String, Universe, as_name, fault
+from .show import Report, String, Universe, as_name
 
 _PROTOCOLS: dict[int, UniverseProtocol] = {0: "e131", 1: "e131", 2: "artnet", 3: "artnet", 9: "artnet"}
 _Count = Annotated[int, Field(ge=0, lt=2**31)]

@@ -3,7 +3,8 @@
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 
-from pixeld_config.errors import ConfigError, Mistake, printable
+from pixeld_config.errors import Mistake
+from pixeld_config.text import printable
 from pixeld_config.universes import UniverseProtocol
 
 SIZE_LIMIT = 64 * 2**20  # of any one file
@@ -11,10 +12,6 @@ MOVE_UP = "It is left out, so later props on its port move up."
 
 # Told of each thing that pixeld cannot do as asked: the mistake, and what an import does in its place.
 Report = Callable[[Mistake, str], None]
-
-
-def fault(message: str, fix: str, source: object = "") -> ConfigError:
-    return ConfigError([Mistake((), message, fix)], str(source))
 
 
 def as_name(text: str) -> str:

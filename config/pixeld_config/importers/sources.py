@@ -6,13 +6,12 @@ from itertools import product
 from pathlib import Path
 from typing import Any
 
-from pixeld_config.errors import ConfigError, Mistake
-from pixeld_config.files import read_text
-from pixeld_config.ledmap import parse_json
+from pixeld_config.errors import ConfigError, Mistake, fault
+from pixeld_config.files import parse_json, read_text
 
 from .fpp import read_strings, read_universes
-from .show import SIZE_LIMIT, Report, Show, fault
-from .xlights import read_show
+from .show import SIZE_LIMIT, Report, Show
+from .xlights.reader import read_show
 
 _NETWORKS, _LAYOUT = "xlights_networks.xml", "xlights_rgbeffects.xml"
 _STRINGS, _UNIVERSES = ("co-pixelStrings.json", "co-bbbStrings.json"), "ci-universes.json"

@@ -11,10 +11,10 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
-from pixeld_config.base import MAX_CHANNELS
 from pixeld_config.errors import ConfigError, Mistake
 from pixeld_config.layout import Layout, PlacedSegment
 from pixeld_config.load import parse_config
+from pixeld_config.models.base import MAX_CHANNELS
 from pixeld_config.universes import NUMBERS
 
 from .addressing import Data, distinct, set_base, set_universes

@@ -1,8 +1,8 @@
 """Put a show's strings on a config's chains, leaving each chain's output and power as they are."""
 
-from pixeld_config.chips import Chip, builtin_chips
 from pixeld_config.errors import ConfigError, Mistake
 from pixeld_config.layout import Layout, PlacedChain, PlacedSegment
+from pixeld_config.models.chips import Chip, builtin_chips
 
 from .addressing import Data, put
 from .show import Report, String

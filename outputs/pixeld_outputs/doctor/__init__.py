@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from pixeld_config import Layout
-from pixeld_config.errors import printable
+from pixeld_config.text import printable
 from pixeld_outputs.board import detect_board
 from pixeld_outputs.devices import plan_devices
 

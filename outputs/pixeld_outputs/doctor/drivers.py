@@ -8,8 +8,7 @@ from contextlib import suppress
 from importlib.util import find_spec
 from pathlib import Path
 
-from pixeld_config.outputs import SpiOutput, Ws281xOutput
-from pixeld_config.pins import WS281X_UNITS
+from pixeld_config.models.outputs import WS281X_UNITS, SpiOutput, Ws281xOutput
 from pixeld_outputs.auto import AutoDriver, what_fits
 from pixeld_outputs.board import Board, add_to_config_txt, cells
 from pixeld_outputs.dpi.driver import OVERLAY_FIX, DpiDriver, card_of

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from pixeld_config.outputs import DpiOutput
+from pixeld_config.models.outputs import DpiOutput
 from pixeld_outputs.board import add_to_config_txt, detect_board
 from pixeld_outputs.driver import Bytes, Driver, OutputError, Wire
 

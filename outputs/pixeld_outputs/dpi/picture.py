@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pixeld_config import Chip
-from pixeld_config.pins import DPI_PINS
+from pixeld_config.models.outputs import DPI_PINS
 from pixeld_outputs.driver import Bytes, OutputError, Wire
 from pixeld_outputs.symbols import BitPattern, choose_pattern, require_one_wire
 

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 
 import numpy as np
 
-from pixeld_config.pins import WS281X_UNITS
+from pixeld_config.models.outputs import WS281X_UNITS
 from pixeld_outputs.board import detect_board
 from pixeld_outputs.driver import Bytes, Driver, OutputError, Wire
 

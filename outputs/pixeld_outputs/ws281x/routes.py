@@ -8,8 +8,7 @@ from itertools import count
 
 import numpy as np
 
-from pixeld_config.outputs import Ws281xOutput
-from pixeld_config.pins import WS281X_UNITS
+from pixeld_config.models.outputs import WS281X_UNITS, Ws281xOutput
 from pixeld_outputs.driver import Bytes, OutputError, Wire
 from pixeld_outputs.symbols import BitPattern, fit_pattern, require_one_wire
 

@@ -11,9 +11,10 @@ import click
 from pixeld.web.address import EVERYWHERE, Address
 from pixeld.web.tokens import read_token, token_files
 from pixeld_config import ConfigError
-from pixeld_config.errors import printable
 from pixeld_config.files import read_text
-from pixeld_config.load import parse_config, parse_toml
+from pixeld_config.load import parse_config
+from pixeld_config.text import printable
+from pixeld_config.toml.syntax import parse_toml
 
 SERVICE_CONFIG = Path("/etc/pixeld/pixeld.toml")
 SERVICE_TOKENS = [Path("/var/lib/pixeld/token"), Path("/run/pixeld/token")]

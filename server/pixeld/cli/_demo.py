@@ -18,7 +18,7 @@ from pixeld.protocols import ddp
 from pixeld.store import Store
 from pixeld.web.address import Address
 from pixeld.web.tokens import new_token
-from pixeld_config.config import Web
+from pixeld_config.models.config import Web
 
 SIDE, FPS = 32, 30
 LOOPBACK = "127.0.0.1"

@@ -13,7 +13,7 @@ def command(config: Path) -> None:
     It needs no hardware. A config with mistakes exits with 2, naming them all.
     """
     from pixeld_config import load_config
-    from pixeld_config.errors import printable
+    from pixeld_config.text import printable
     from pixeld_outputs.devices import check_devices
 
     from ._summary import summarise

@@ -67,7 +67,7 @@ def command(path: Path, *, force: bool, **flags: Any) -> None:
     """
     from pixeld_config import parse_config
     from pixeld_config.editing import save
-    from pixeld_config.errors import printable
+    from pixeld_config.text import printable
     from pixeld_outputs.auto import AutoDriver
     from pixeld_outputs.board import detect_board
     from pixeld_outputs.devices import check_devices, plan_devices
@@ -94,7 +94,7 @@ def command(path: Path, *, force: bool, **flags: Any) -> None:
 
 def default_output(board: "Board", chip: str = _CHIP, **given: Any) -> dict[str, Any]:
     """An `output` table: the keys that were given, and what goes with them on this board."""
-    from pixeld_config.chips import builtin_chips
+    from pixeld_config.models.chips import builtin_chips
 
     if "device" in given:
         driver = "pio" if Path(given["device"]).name.startswith("leds") else "spi"
@@ -116,7 +116,7 @@ def starter_config(
 ) -> str:
     from tomlkit import item
 
-    from pixeld_config.chips import builtin_chips
+    from pixeld_config.models.chips import builtin_chips
 
     return _TEMPLATE.format(
         name='# name = "porch"' if name is None else f"name = {item(name).as_string()}",
@@ -130,8 +130,8 @@ def starter_config(
 
 
 def _ask(board: "Board") -> dict[str, Any]:
-    from pixeld_config.chips import builtin_chips
-    from pixeld_config.errors import printable
+    from pixeld_config.models.chips import builtin_chips
+    from pixeld_config.text import printable
 
     click.echo(printable(f"A first chain for {board.name}. Enter takes the value in brackets."), err=True)
     chip = click.prompt(

@@ -10,8 +10,8 @@ import numpy as np
 
 from pixeld.net.transmit import Target, transmitter
 from pixeld.render import pattern_pixels
-from pixeld_config.base import MAX_LEDS
-from pixeld_config.inputs import Input
+from pixeld_config.models.base import MAX_LEDS
+from pixeld_config.models.inputs import Input
 from pixeld_config.universes import NUMBERS
 
 from ._options import pattern_option, seconds_option

@@ -8,7 +8,7 @@ from typing import Any
 import click
 
 from pixeld.protocols.packets import TITLES
-from pixeld_config.errors import printable
+from pixeld_config.text import printable
 
 
 @click.command()

@@ -44,7 +44,7 @@ def command(  # noqa: PLR0913
 
 
 def _find(layout: "Layout", chain: str | None, segment: str | None) -> tuple[str | None, int | None]:
-    from pixeld_config.errors import suggest
+    from pixeld_config.text import suggest
 
     lit = [one for one in layout.chains if one.leds]
     if not lit:
@@ -71,7 +71,7 @@ async def _show(layout: "Layout", pattern: "Pattern", seconds: float) -> None:
 
     from pixeld.engine import Engine
     from pixeld.render import Controls
-    from pixeld_config.errors import printable
+    from pixeld_config.text import printable
 
     engine = Engine(layout, lambda *_: None)
     engine.controls = Controls(pattern=pattern)

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import click
 
-from pixeld_config.errors import printable
+from pixeld_config.text import printable
 
 _METHODS = {"status": "GET", "open": "POST", "close": "DELETE"}
 

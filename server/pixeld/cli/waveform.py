@@ -24,7 +24,7 @@ def command(config: Path, name: str | None, output: TextIO) -> None:
     import numpy as np
 
     from pixeld_config import load_config
-    from pixeld_config.errors import printable, suggest
+    from pixeld_config.text import printable, suggest
     from pixeld_outputs import OutputError
     from pixeld_outputs.devices import check_devices
     from pixeld_outputs.waveform import measure, to_vcd

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from pixeld_config.inputs import Merge
+from pixeld_config.models.inputs import Merge
 
 from .sender import Sender
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from pixeld.inputs import Intake
 from pixeld.worker import Worker
-from pixeld_config.inputs import Input
+from pixeld_config.models.inputs import Input
 
 from . import udp
 

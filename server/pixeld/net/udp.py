@@ -12,7 +12,7 @@ from functools import lru_cache
 from ipaddress import ip_address, ip_network
 
 from pixeld.protocols.packets import Origin
-from pixeld_config.inputs import Input
+from pixeld_config.models.inputs import Input
 
 BATCH = 64
 RECEIVE_BUFFER = 4 * 1024 * 1024

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from pixeld_config.errors import suggest
+from pixeld_config.text import suggest
 
 from .patterns import PATTERNS
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from pixeld_config.chains import Matrix
 from pixeld_config.layout import PlacedSegment
+from pixeld_config.models.chains import Matrix
 
 from .arrays import Indexes
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 from pixeld.inputs.base import MAX_STRAYS, Stray
 from pixeld.protocols.packets import TITLES
 from pixeld_config import Layout
-from pixeld_config.base import UniverseChannel
+from pixeld_config.models.base import UniverseChannel
 from pixeld_config.spans import joined, spell
 
 from . import words

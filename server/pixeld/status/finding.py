@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from pixeld_config.errors import printable
+from pixeld_config.text import printable
 
 REPORT_IT = "Report it, with the log."
 

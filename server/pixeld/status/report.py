@@ -8,9 +8,9 @@ from weakref import WeakKeyDictionary
 from pixeld.engine import Engine
 from pixeld.engine.writer import Writer
 from pixeld.frames.sender import Sender
-from pixeld_config.errors import printable
 from pixeld_config.layout import PlacedChain
 from pixeld_config.spans import spell, spell_numbers
+from pixeld_config.text import printable
 
 from . import words
 from .finding import Finding

@@ -21,9 +21,9 @@ from pixeld.daemon import Daemon
 from pixeld.status import Finding
 from pixeld_config import ConfigError, Layout, Mistake
 from pixeld_config.editing import rewrite
-from pixeld_config.errors import printable
 from pixeld_config.importers import with_upload
-from pixeld_config.load import parse_toml
+from pixeld_config.text import printable
+from pixeld_config.toml.syntax import parse_toml
 
 from .exchange import Half, routes
 

@@ -11,9 +11,10 @@ from starlette.responses import JSONResponse, Response
 from pixeld.daemon import Daemon
 from pixeld.render import PATTERNS, Pattern
 from pixeld_config import ConfigError, Mistake
-from pixeld_config.base import MAX_FILE_BYTES, Fraction, Model, Name
-from pixeld_config.errors import Place, suggest
-from pixeld_config.load import parse_toml
+from pixeld_config.errors import Place
+from pixeld_config.models.base import MAX_FILE_BYTES, Fraction, Model, Name
+from pixeld_config.text import suggest
+from pixeld_config.toml.syntax import parse_toml
 
 from .paths import keep_paths
 from .refusals import RefusedError
@@ -104,7 +105,7 @@ class Changes:
 def _rewritten(text: str, data: dict[str, Any]) -> str:
     """JSON is not quite TOML: a browser sends 1.0 back as 1, and a list may hold a null."""
     from pixeld_config.editing import rewrite
-    from pixeld_config.patching import pair_up
+    from pixeld_config.toml.patching import pair_up
 
     def as_toml(new: Any, old: Any, place: Place) -> Any:
         if isinstance(new, dict):

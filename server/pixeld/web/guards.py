@@ -8,7 +8,7 @@ from urllib.parse import urlsplit
 from starlette.datastructures import Headers
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from pixeld_config.base import MAX_FILE_BYTES
+from pixeld_config.models.base import MAX_FILE_BYTES
 
 from .refusals import RefusedError
 

@@ -11,11 +11,11 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from pixeld_config.base import fold_case
-from pixeld_config.chips import builtin_chips
 from pixeld_config.errors import Place
-from pixeld_config.load import parse_toml
-from pixeld_config.outputs import AutoOutput
+from pixeld_config.models.base import fold_case
+from pixeld_config.models.chips import builtin_chips
+from pixeld_config.models.outputs import AutoOutput
+from pixeld_config.toml.syntax import parse_toml
 from pixeld_outputs.auto import choose_output
 from pixeld_outputs.board import detect_board
 from pixeld_outputs.driver import OutputError, Wire

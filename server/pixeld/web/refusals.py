@@ -8,7 +8,8 @@ from starlette.requests import ClientDisconnect, Request
 from starlette.responses import JSONResponse, Response
 
 from pixeld_config import ConfigError, Mistake
-from pixeld_config.errors import Place, printable
+from pixeld_config.errors import Place
+from pixeld_config.text import printable
 
 _HEADERS = {401: {"www-authenticate": "Bearer"}, 413: {"connection": "close"}}
 

@@ -13,8 +13,8 @@ from starlette.responses import JSONResponse, PlainTextResponse, Response
 from pixeld.daemon import Daemon
 from pixeld.render import PATTERNS, cells
 from pixeld_config import Layout
-from pixeld_config.base import MAX_CHANNELS
 from pixeld_config.layout import PlacedSegment
+from pixeld_config.models.base import MAX_CHANNELS
 from pixeld_config.spans import spell
 
 from .refusals import RefusedError

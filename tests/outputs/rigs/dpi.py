@@ -2,7 +2,7 @@ from contextlib import contextmanager
 
 import numpy as np
 
-from pixeld_config.outputs import DpiOutput
+from pixeld_config.models.outputs import DpiOutput
 from pixeld_outputs.dpi import DpiDriver
 from tests.support.boards import Tree
 from tests.support.display import make_display

@@ -1,7 +1,7 @@
 from contextlib import contextmanager
 from functools import partial
 
-from pixeld_config.outputs import SpiOutput, Ws281xOutput
+from pixeld_config.models.outputs import SpiOutput, Ws281xOutput
 from pixeld_outputs.spi import SpiDriver
 from pixeld_outputs.ws281x import Ws281xDriver
 from tests.support.fakepi import FakePi

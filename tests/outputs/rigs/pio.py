@@ -8,7 +8,7 @@ from unittest.mock import patch
 
 import numpy as np
 
-from pixeld_config.outputs import PioOutput
+from pixeld_config.models.outputs import PioOutput
 from pixeld_outputs.pio import PioDriver
 from tests.support.boards import NEW_KERNEL, Tree
 from tests.support.rigs import Rig, Shown, make_wire

@@ -1,7 +1,7 @@
 import json
 from contextlib import contextmanager
 
-from pixeld_config.outputs import VirtualOutput
+from pixeld_config.models.outputs import VirtualOutput
 from pixeld_outputs.virtual import VirtualDriver
 from tests.support.rigs import Rig, Shown, make_wire
 

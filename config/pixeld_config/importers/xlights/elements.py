@@ -7,9 +7,9 @@ from xml.etree.ElementTree import Element, ParseError
 from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import fromstring
 
+from pixeld_config.errors import fault
 from pixeld_config.files import read_text
-
-from .show import SIZE_LIMIT, fault
+from pixeld_config.importers.show import SIZE_LIMIT
 
 _MOST_TAGS = 500_000
 

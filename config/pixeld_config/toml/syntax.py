@@ -1,8 +1,11 @@
-"""Say in plain words what is wrong with text that is not TOML."""
+"""Parse TOML, and say in plain words what is wrong with text that is not."""
 
 import re
+import tomllib
+from typing import Any
 
-from .errors import Mistake, clip
+from pixeld_config.errors import ConfigError, Mistake
+from pixeld_config.text import clip
 
 _WHERE = re.compile(r" \(at (?:line (\d+), column \d+|end of document)\)")
 _VALUE = r"=\s*"
@@ -29,7 +32,19 @@ _FIXES = {
 }
 
 
-def explain_syntax(complaint: str, text: str) -> Mistake:
+def parse_toml(text: str, name: str = "") -> dict[str, Any]:
+    text = text.removeprefix("\ufeff")
+    try:
+        return tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise ConfigError([_explain(str(error), text)], name) from None
+
+
+def is_tables(value: Any) -> bool:
+    return isinstance(value, list) and bool(value) and all(isinstance(entry, dict) for entry in value)
+
+
+def _explain(complaint: str, text: str) -> Mistake:
     where = _WHERE.search(complaint)
     if where is None:
         message = "this is not valid TOML: a value is too long or too deep"

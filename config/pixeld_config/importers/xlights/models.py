@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from itertools import accumulate, pairwise
 from xml.etree.ElementTree import Element
 
-from .xlights_xml import UnreadableError, count, whole
+from .elements import UnreadableError, count, whole
 
 _MOST_STRINGS = 4096
 _LINES = ("Single Line", "Circle", "Star", "Wreath", "Icicles")

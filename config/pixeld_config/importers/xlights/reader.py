@@ -7,13 +7,13 @@ from dataclasses import replace
 from pathlib import Path
 from xml.etree.ElementTree import Element
 
-from pixeld_config.errors import ConfigError, Mistake
+from pixeld_config.errors import ConfigError, Mistake, fault
+from pixeld_config.importers.show import MOVE_UP, Report, Show, String, Universe, as_name
 from pixeld_config.universes import NUMBERS, UniverseProtocol
 
-from .show import MOVE_UP, Report, Show, String, Universe, as_name, fault
-from .xlights_networks import Controller, read_controllers
-from .xlights_starts import Placed, Starts
-from .xlights_xml import UnreadableError, count, decimal, read_xml
+from .elements import UnreadableError, count, decimal, read_xml
+from .networks import Controller, read_controllers
+from .starts import Placed, Starts
 
 _PROTOCOLS: dict[str, UniverseProtocol] = {"E131": "e131", "ArtNet": "artnet"}
 _NOT_PIXELS = re.compile(

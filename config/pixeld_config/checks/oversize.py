@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from typing import Any
 
-from .base import MAX_CHAIN_LEDS, MAX_SEGMENTS
-from .errors import Mistake, Place
+from pixeld_config.errors import Mistake, Place
+from pixeld_config.models.base import MAX_CHAIN_LEDS, MAX_SEGMENTS
 
 _DEEPEST = 5  # chains[0].segments[0].map
 

@@ -2,14 +2,20 @@
 
 from collections.abc import Iterator, Sequence
 
-from .errors import Mistake
-from .layout import PlacedChain
-from .outputs import AutoOutput, DpiOutput, PioOutput, SpiOutput, VirtualOutput, Ws281xOutput
-
-WS281X_UNITS = {18: "PWM0", 12: "PWM0", 13: "PWM1", 19: "PWM1", 21: "PCM"}
-DPI_PINS = range(4, 28)
-HEADER_PINS = range(28)
-PIO_CHAINS = 4
+from pixeld_config.errors import Mistake
+from pixeld_config.layout import PlacedChain
+from pixeld_config.models.outputs import (
+    DPI_PINS,
+    HEADER_PINS,
+    PIO_CHAINS,
+    WS281X_UNITS,
+    AutoOutput,
+    DpiOutput,
+    PioOutput,
+    SpiOutput,
+    VirtualOutput,
+    Ws281xOutput,
+)
 
 
 def check_outputs(chains: Sequence[PlacedChain]) -> Iterator[Mistake]:

@@ -6,6 +6,11 @@ from pydantic import BeforeValidator, Field, StrictInt
 
 from .base import AnyCase, FilePath, Model, fold_case
 
+WS281X_UNITS = {18: "PWM0", 12: "PWM0", 13: "PWM1", 19: "PWM1", 21: "PCM"}
+DPI_PINS = range(4, 28)
+HEADER_PINS = range(28)
+PIO_CHAINS = 4
+
 Gpio = Annotated[StrictInt, Field(ge=0)]
 
 

@@ -3,10 +3,11 @@
 from dataclasses import dataclass
 from xml.etree.ElementTree import Element
 
-from .show import fault
-from .xlights_models import Shape, cut_at, read_shape
-from .xlights_networks import Controller
-from .xlights_xml import UnreadableError, count, whole
+from pixeld_config.errors import fault
+
+from .elements import UnreadableError, count, whole
+from .models import Shape, cut_at, read_shape
+from .networks import Controller
 
 _MOST_STRINGS = 100_000
 

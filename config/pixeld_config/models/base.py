@@ -16,7 +16,7 @@ from pydantic import (
     model_validator,
 )
 
-from .errors import printable
+from pixeld_config.text import printable
 
 MAX_CHANNELS = 1_048_576
 MAX_UNIVERSES = 4096  # for each protocol

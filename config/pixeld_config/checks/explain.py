@@ -5,9 +5,11 @@ from typing import Any
 from pydantic import BaseModel
 from pydantic_core import ErrorDetails
 
-from .config import Config
-from .errors import Mistake, Place, clip, suggest
-from .schema import Keys, arrays, models_in, tables
+from pixeld_config.errors import Mistake, Place
+from pixeld_config.models.config import Config
+from pixeld_config.models.schema import Keys, arrays, models_in, tables
+from pixeld_config.text import clip, suggest
+from pixeld_config.toml.syntax import is_tables
 
 _OUTPUT = 'output = { driver = "auto", gpio = 18 }'
 _ADDRESS = "a channel number or a table, such as {0} = 511 or {0} = {{ universe = 2, channel = 1 }}"
@@ -104,7 +106,7 @@ def _bad_value(error: ErrorDetails, place: Place) -> Mistake:
     header = ".".join(step for step in place if isinstance(step, str))
     if isinstance(value, dict) and header in arrays():
         return Mistake(place, f"[{header}] is a single table", f"Head each one with [[{header}]].")
-    if len(place) == 1 and header not in arrays() and value and _is_tables(value):
+    if len(place) == 1 and header not in arrays() and is_tables(value):
         return Mistake(place, f"[[{header}]] is a list of tables", f"Head it with [{header}].")
     return Mistake(place, f"{_spell(value)} will not do", _wanted(error, key))
 
@@ -135,10 +137,6 @@ def _spell(value: Any) -> str:
             entries = ("..." if isinstance(entry, list | tuple) else _spell(entry) for entry in value[:20])
             return clip(f"[{', '.join(entries)}]")
     return clip(repr(value) if isinstance(value, str) else str(value))
-
-
-def _is_tables(value: Any) -> bool:
-    return isinstance(value, list) and all(isinstance(entry, dict) for entry in value)
 
 
 def _right_key(place: Place, keys: list[str]) -> str:

@@ -10,6 +10,7 @@ from typing import Any
 
 from .patching import pair_up, patch
 from .statements import is_remark, peel, read_key, spell_key, spell_wrapped, split
+from .syntax import is_tables
 
 Key = tuple[str, ...]
 
@@ -106,10 +107,6 @@ def _sections(table: _Table, old: Any, new: dict[str, Any], path: Key, *, listed
     return sorted(sections, key=lambda section: places[id(section)])
 
 
-def _is_tables(value: Any) -> bool:
-    return isinstance(value, list) and bool(value) and all(isinstance(entry, dict) for entry in value)
-
-
 @dataclass
 class _Editor:
     """Edits the lines of one section. `listed` says that it is an entry of an array of tables."""
@@ -125,7 +122,7 @@ class _Editor:
             entry, key, was = table.entries.get(name), (*prefix, name), old.get(name)
             if isinstance(entry, int):
                 self._keep(entry, was, value)
-            elif isinstance(entry, list) and _is_tables(value):
+            elif isinstance(entry, list) and is_tables(value):
                 below += _array(entry, was, value, self.path + key)
             elif isinstance(entry, _Table) and isinstance(value, dict) and not entry.dotted:
                 below += _sections(entry, was, value, self.path + key, listed=False)
@@ -145,7 +142,7 @@ class _Editor:
     def _add(self, key: Key, value: Any) -> list[_Section]:
         """The house style: headers at the top level, dotted keys under them, inline tables in arrays."""
         at_top = len(self.path + key) == 1
-        if _is_tables(value) and len(key) == 1 and (at_top or self.listed):
+        if is_tables(value) and len(key) == 1 and (at_top or self.listed):
             return _array([], [], value, self.path + key)
         if isinstance(value, dict) and at_top:
             return _sections(_Table(), {}, value, key, listed=False)

@@ -8,8 +8,9 @@ from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, Field
 
+from pixeld_config.text import suggest
+
 from .base import AnyCase, ColorOrder, Model, fold_case
-from .errors import suggest
 
 
 def _check_window(window: tuple[float, float]) -> tuple[float, float]:

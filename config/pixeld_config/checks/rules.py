@@ -2,9 +2,11 @@
 
 from collections.abc import Hashable, Iterable, Iterator
 
-from .base import MAX_CHAIN_LEDS, MAX_CHANNELS, MAX_LEDS, MAX_SEGMENTS, MAX_UNIVERSES
-from .errors import Mistake, Place, suggest
-from .layout import Layout, PlacedChain, PlacedSegment
+from pixeld_config.errors import Mistake, Place
+from pixeld_config.layout import Layout, PlacedChain, PlacedSegment
+from pixeld_config.models.base import MAX_CHAIN_LEDS, MAX_CHANNELS, MAX_LEDS, MAX_SEGMENTS, MAX_UNIVERSES
+from pixeld_config.text import suggest
+
 from .pins import check_outputs
 
 

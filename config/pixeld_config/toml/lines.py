@@ -3,7 +3,8 @@
 from collections import Counter
 from dataclasses import replace
 
-from .errors import Mistake, Place
+from pixeld_config.errors import Mistake, Place
+
 from .statements import is_remark, peel, read_key, split
 
 

@@ -6,8 +6,9 @@ from html import unescape
 from pathlib import Path
 from xml.etree.ElementTree import Element
 
-from .show import fault
-from .xlights_xml import UnreadableError, count, decimal, read_xml
+from pixeld_config.errors import fault
+
+from .elements import UnreadableError, count, decimal, read_xml
 
 _MOST_NETWORKS = 200_000
 _NUMBERED = ("E131", "ArtNet", "DDP", "KINET", "xxx Ethernet")  # a start channel may name their "universe"

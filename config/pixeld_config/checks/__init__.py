@@ -1,0 +1,1 @@
+"""Find the mistakes in a config, and put each into words."""

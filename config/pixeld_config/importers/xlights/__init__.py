@@ -1,0 +1,1 @@
+"""An xLights show folder. `reader` is the way in."""
