@@ -6,7 +6,7 @@ from unittest.mock import patch
 
 import numpy as np
 
-from pixeld_config.outputs import DpiOutput
+from pixeld_config.models.outputs import DpiOutput
 from pixeld_outputs import OutputError
 from pixeld_outputs.board import Board
 from pixeld_outputs.dpi import DpiDriver
