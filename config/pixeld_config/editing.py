@@ -7,7 +7,7 @@ import stat
 from pathlib import Path
 from typing import Any
 
-from .errors import ConfigError, Mistake
+from .errors import fault
 from .toml.document import Document
 from .toml.syntax import parse_toml
 
@@ -39,7 +39,7 @@ def save(path: str | os.PathLike[str], text: str) -> None:
         _replace(target, text.encode())
     except OSError as error:
         fix = _FIXES.get(error.errno or 0, f"Let the user that runs pixeld write to {target.parent}.")
-        raise ConfigError([Mistake((), f"cannot save it ({error.strerror})", fix)], str(path)) from None
+        raise fault(f"cannot save it ({error.strerror})", fix, path) from None
 
 
 def _clear_drafts(target: Path) -> None:

@@ -21,9 +21,7 @@ class Mistake:
 
     @property
     def key(self) -> str:
-        """The place as text, such as `chains[1].pixels`. Lists count from 0."""
-        steps = (f"[{step}]" if isinstance(step, int) else f".{step}" for step in self.place)
-        return "".join(steps).removeprefix(".")
+        return key_of(self.place)
 
     def __str__(self) -> str:
         where = f"{self.key} ({self.label})" if self.label else self.key
@@ -41,5 +39,12 @@ class ConfigError(Exception):
         super().__init__("\n".join(f"{prefix}{mistake}" for mistake in mistakes))
 
 
-def fault(message: str, fix: str, source: object = "") -> ConfigError:
-    return ConfigError([Mistake((), message, fix)], str(source))
+def fault(message: str, fix: str, source: object = "", place: Place = ()) -> ConfigError:
+    """An error with one mistake."""
+    return ConfigError([Mistake(place, message, fix)], str(source))
+
+
+def key_of(place: Place) -> str:
+    """A place as text, such as `chains[1].pixels`. Lists count from 0."""
+    steps = (f"[{step}]" if isinstance(step, int) else f".{step}" for step in place)
+    return "".join(steps).removeprefix(".")

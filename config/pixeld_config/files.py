@@ -6,7 +6,7 @@ import re
 from pathlib import Path
 from typing import Any
 
-from .errors import ConfigError, Mistake
+from .errors import fault
 from .models.base import MAX_FILE_BYTES
 
 
@@ -16,11 +16,11 @@ def read_text(path: Path, limit: int = MAX_FILE_BYTES) -> str:
         with path.open("rb") as file:
             raw = file.read(limit + 1)
     except OSError as error:
-        mistake = Mistake((), f"cannot read it ({error.strerror})", "Check the path and its permissions.")
-        raise ConfigError([mistake], str(path)) from None
+        raise fault(
+            f"cannot read it ({error.strerror})", "Check the path and its permissions.", path
+        ) from None
     if len(raw) > limit:
-        mistake = Mistake((), f"it is larger than {limit // 2**20} MiB", "Check that this is the right file.")
-        raise ConfigError([mistake], str(path))
+        raise fault(f"it is larger than {limit // 2**20} MiB", "Check that this is the right file.", path)
     if raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         text = raw.decode("utf-16", "replace")
     else:

@@ -4,7 +4,7 @@ import json
 from pathlib import Path
 from typing import NamedTuple
 
-from .errors import ConfigError, Mistake
+from .errors import fault
 from .files import parse_json, read_text
 from .models.base import MAX_CHAIN_LEDS
 
@@ -21,13 +21,13 @@ def read_ledmap(path: Path) -> LedMap:
     try:
         document = parse_json(read_text(path))
     except (ValueError, RecursionError) as error:
-        raise ConfigError([Mistake((), f"it is not JSON ({error})", fix)], str(path)) from None
+        raise fault(f"it is not JSON ({error})", fix, path) from None
     leds = document.get("map") if isinstance(document, dict) else None
     if not (isinstance(leds, list) and 0 < len(leds) <= MAX_CHAIN_LEDS):
-        raise ConfigError([Mistake((), "its 'map' list is missing, empty or too long", fix)], str(path))
+        raise fault("its 'map' list is missing, empty or too long", fix, path)
     for index, led in enumerate(leds):
         if type(led) is not int:
             message = f"entry {index} of its 'map' is {json.dumps(led)[:40]}, not a whole number"
-            raise ConfigError([Mistake((), message, fix)], str(path))
+            raise fault(message, fix, path)
     width = document.get("width")
     return LedMap(tuple(leds), width if type(width) is int and 0 < width <= len(leds) else None)

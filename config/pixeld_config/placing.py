@@ -63,7 +63,8 @@ class Placer:
         group = max(segment.group, 1)
         pixels = segment.pixels
         if pixels is None:
-            cells = matrix.width * matrix.height if matrix else max(ledmap.leds) + 1 if ledmap else 0
+            mapped = max(ledmap.leds) + 1 if ledmap else 0
+            cells = matrix.width * matrix.height if matrix else mapped
             pixels = max(0, min(cells * group, MAX_CHANNELS))
         inputs = -(-pixels // group)
         index_map = None

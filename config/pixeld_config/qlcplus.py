@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from ipaddress import IPv4Address
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
-from .errors import ConfigError, Mistake
+from .errors import Mistake, fault
 from .layout import Layout, PlacedSegment
-from .spans import spell
+from .spans import spell_numbers
 from .universes import UniverseProtocol
 
 Head = tuple[int, int]  # a fixture's ID, and which of its pixels
@@ -60,7 +60,7 @@ class _Patch:
             for channel in (channel for index in lost for channel in spans[index]):
                 self.head(f"{name} (split pixel)", range(channel, channel + 1))
             message = (
-                f"an RGB Matrix cannot reach pixels {spell([range(i + 1, i + 2) for i in lost])}: each "
+                f"an RGB Matrix cannot reach pixels {spell_numbers(i + 1 for i in lost)}: each "
                 "straddles two universes, lies in none, or shares part of its channels"
             )
             size = 512 // segment.width * segment.width
@@ -83,7 +83,7 @@ def workspace(
     universes = dict(sorted(layout.universes[protocol].items(), key=lambda entry: entry[1].start))
     if not universes:
         fix = f"Give a chain some pixels, and leave input.{protocol}.enabled on."
-        raise ConfigError([Mistake(("input", protocol), "it has no universe to send to", fix)])
+        raise fault("it has no universe to send to", fix, place=("input", protocol))
     root = Element("Workspace", xmlns="http://www.qlcplus.org/Workspace", CurrentWindow="FixtureManager")
     engine = SubElement(root, "Engine")
     _check_reach(layout, protocol, max(universes), to)
@@ -108,10 +108,10 @@ def _check_reach(layout: Layout, protocol: UniverseProtocol, highest: int, to: I
     port = layout.config.input.ports[protocol]
     if protocol == "artnet" and port != 6454:
         fix = "Use that port, or export with --protocol e131."
-        raise ConfigError([Mistake(("input", "artnet", "port"), "QLC+ sends only to port 6454", fix)])
+        raise fault("QLC+ sends only to port 6454", fix, place=("input", "artnet", "port"))
     if protocol == "e131" and not to and (highest > 255 or port != 5568):
         message = "QLC+ 4.12 multicasts only universes up to 255, and only to port 5568"
-        raise ConfigError([Mistake(("input", "e131"), message, "Give this server's address with --to.")])
+        raise fault(message, "Give this server's address with --to.", place=("input", "e131"))
 
 
 def _outputs(

@@ -1,4 +1,4 @@
-"""Outside text in messages: made safe, cut short, and matched to what was meant."""
+"""What messages are made of: outside text made safe and short, suggestions, and plurals."""
 
 from collections.abc import Iterable
 from difflib import get_close_matches
@@ -23,3 +23,7 @@ def printable(text: str) -> str:
     if text.isprintable():
         return text
     return "".join(c if c.isprintable() or c in _HARMLESS else ascii(c)[1:-1] for c in text)
+
+
+def plural(noun: str, count: int) -> str:
+    return f"{noun}s" if count > 1 else noun

@@ -101,7 +101,7 @@ class AutoDriver(Driver):
     def close(self) -> None:
         """Nothing is ever held."""
 
-    def waveform(self, index: int, frame: Bytes) -> tuple[Bytes, float]:  # noqa: ARG002
+    def waveform(self, _index: int, _frame: Bytes) -> tuple[Bytes, float]:
         raise self._refused()
 
     def _refused(self) -> OutputError:

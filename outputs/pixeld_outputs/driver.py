@@ -68,7 +68,7 @@ class Driver(ABC):
         self.notes: list[tuple[str, str]] = []  # (message, fix): it works, but the user should know
 
     @classmethod
-    def device_of(cls, wire: Wire) -> Hashable:
+    def device_of(cls, wire: Wire, /) -> Hashable:
         """Wires with equal answers share one driver."""
         return wire.output
 
@@ -92,7 +92,7 @@ class Driver(ABC):
         """Let the last frame finish, and release the device. Safe twice, and after a failed open."""
 
     @abstractmethod
-    def waveform(self, index: int, frame: Bytes) -> tuple[Bytes, float]:
+    def waveform(self, index: int, frame: Bytes, /) -> tuple[Bytes, float]:
         """What wire `index` would carry for a frame: 0/1 symbols, reset included, and seconds a symbol.
 
         Needs no hardware. A clocked chip has no pulse widths, so it raises OutputError.
@@ -102,3 +102,6 @@ class Driver(ABC):
         """Sleep until the wire is free."""
         if (left := self.free_at - time.monotonic()) > 0:
             time.sleep(left)
+
+    def _not_open(self) -> OutputError:
+        return OutputError(f"{self.name} is not open", "Open it first.")

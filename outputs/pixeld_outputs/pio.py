@@ -158,7 +158,7 @@ class PioDriver(Driver):
 
     def send(self) -> None:
         if self._fd is None:
-            raise OutputError(f"{self.name} is not open", "Open it first.")
+            raise self._not_open()
         self.wait()
         try:
             os.pwrite(self._fd, self._buffer.data, 0)
@@ -172,7 +172,7 @@ class PioDriver(Driver):
             os.close(self._fd)
             self._fd = None
 
-    def waveform(self, index: int, frame: Bytes) -> tuple[Bytes, float]:  # noqa: ARG002
+    def waveform(self, _index: int, frame: Bytes) -> tuple[Bytes, float]:
         rest = np.zeros(round(self._rest_seconds / _SYMBOL_SECONDS), np.uint8)
         return np.concatenate([np.unpackbits(_PATTERN.encode(frame)), rest]), _SYMBOL_SECONDS
 

@@ -40,14 +40,14 @@ class SpiDriver(Driver):
         wire = wires[0]
         if len(wires) > 1 or not isinstance(wire.output, SpiOutput):
             raise OutputError("an SPI bus carries one chain", "Give each chain its own.")
-        self._path = wire.output.device
+        self.device = wire.output.device
         self._format = FORMATS[wire.chip.protocol](wire, wire.output.hz)
         self.transfer_bytes = self._format.size(wire.leds)
         if self.transfer_bytes > _MAX_TRANSFER_BYTES:
             most = bisect_right(range(1, wire.leds), _MAX_TRANSFER_BYTES, key=self._format.size)
             message = f"{wire.leds} LEDs are more than one SPI transfer holds"
             raise OutputError(message, f"Use at most {most} on this bus, and put the rest on another output.")
-        self.name = f"spi {self._path}"
+        self.name = f"spi {self.device}"
         self._clock = min(pi_clocks(self._format.hz))
         self.frame_seconds = self.transfer_bytes * 8 / self._clock + self._format.idle_seconds
         self._encoded = self._format.encode(np.zeros(wire.size, np.uint8))
@@ -60,7 +60,7 @@ class SpiDriver(Driver):
         import fcntl
 
         try:
-            self._fd = os.open(self._path, os.O_WRONLY | os.O_NONBLOCK | os.O_NOCTTY)
+            self._fd = os.open(self.device, os.O_WRONLY | os.O_NONBLOCK | os.O_NOCTTY)
             self._thread = ThreadPoolExecutor(1, self.name)
             fcntl.ioctl(self._fd, _SET_MODE, b"\0")
             fcntl.ioctl(self._fd, _SET_WORD_BITS, b"\x08")
@@ -75,7 +75,7 @@ class SpiDriver(Driver):
 
     def send(self) -> None:
         if not self._thread:
-            raise OutputError(f"{self.name} is not open", "Open it first.")
+            raise self._not_open()
         self._finish()
         started = threading.Event()
         self._transfer = self._thread.submit(self._write, self._fd, self._encoded, started)
@@ -107,7 +107,7 @@ class SpiDriver(Driver):
         if not self._transfer:
             return
         if not wait([self._transfer], 2 * self.frame_seconds + HUNG_SECONDS).done:
-            raise OutputError(f"a transfer on {self._path} did not end", "See dmesg for the reason.")
+            raise OutputError(f"a transfer on {self.device} did not end", "See dmesg for the reason.")
         try:
             self._times.append(self._transfer.result())
         except OSError as error:
@@ -120,7 +120,7 @@ class SpiDriver(Driver):
         if error.errno == errno.EMSGSIZE:
             return self._small_buffer("less")
         fix = _FIXES.get(error.errno or 0, "Check output.device and output.hz, and see dmesg for the reason.")
-        return OutputError(f"cannot {action} {self._path} ({error.strerror})", fix)
+        return OutputError(f"cannot {action} {self.device} ({error.strerror})", fix)
 
     def _small_buffer(self, holds: str) -> OutputError:
         return OutputError(

@@ -7,7 +7,8 @@ from contextlib import suppress
 from functools import partial
 from typing import Any, TypeVar
 
-from pixeld_config import ConfigError, Layout, Mistake
+from pixeld_config import ConfigError, Layout
+from pixeld_config.errors import fault
 
 from .discovery import Discovery
 from .engine import Engine
@@ -119,8 +120,8 @@ class Daemon:
             raise
         except Exception as error:
             log.exception("a config met a bug in pixeld")
-            mistake = Mistake((), f"pixeld could not prepare it ({error!r})", REPORT_IT)
-            raise ConfigError([mistake], str(self.store.path or "")) from error
+            message = f"pixeld could not prepare it ({error!r})"
+            raise fault(message, REPORT_IT, self.store.path or "") from error
         return layout
 
     async def _save(self, text: str, write: Callable[[], None]) -> None:
@@ -155,4 +156,7 @@ class Daemon:
     def _join(self) -> None:
         """Join a sync group without waiting for the next tick, but at most ten times a second."""
         self.engine.tend()
-        self._loop.call_later(0.1, setattr, self, "_joining", False)  # noqa: FBT003
+        self._loop.call_later(0.1, self._allow_joining)
+
+    def _allow_joining(self) -> None:
+        self._joining = False

@@ -4,7 +4,8 @@ from collections import deque
 from contextlib import suppress
 from pathlib import Path
 
-from pixeld_config import ConfigError, Layout, Mistake, parse_config
+from pixeld_config import ConfigError, Layout, parse_config
+from pixeld_config.errors import fault
 from pixeld_config.files import read_text
 from pixeld_outputs.devices import check_devices
 
@@ -65,7 +66,7 @@ class Store:
 
         if self.path.exists() and self.read() != self.text:
             fix = "Reload it first, so that those edits are not lost."
-            raise ConfigError([Mistake((), "it has been edited since pixeld loaded it", fix)], str(self.path))
+            raise fault("it has been edited since pixeld loaded it", fix, self.path)
         if backup:
             save(_backup(self.path), self.text)
         save(self.path, text)

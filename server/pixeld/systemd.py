@@ -9,5 +9,5 @@ def notify(state: str) -> None:
     """Does nothing outside a unit of `Type=notify`."""
     if address := os.environ.get("NOTIFY_SOCKET"):
         with suppress(OSError), socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as sock:
-            sock.setblocking(False)  # noqa: FBT003
+            sock.settimeout(0)
             sock.sendto(state.encode(), "\0" + address[1:] if address.startswith("@") else address)

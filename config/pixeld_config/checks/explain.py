@@ -121,9 +121,9 @@ def _wanted(error: ErrorDetails, key: str) -> str:
     if "min_length" in context:
         return _MISSING.get(key, "Put at least one entry in the list.")
     wanted = context.get("expected") or _SHAPES.get(key) or _KINDS.get(error["type"].partition("_")[0])
-    return (
-        f"Use {wanted}." if wanted else "Complete the list." if error["type"] == "missing" else error["msg"]
-    )
+    if wanted:
+        return f"Use {wanted}."
+    return "Complete the list." if error["type"] == "missing" else error["msg"]
 
 
 def _spell(value: Any) -> str:
@@ -144,7 +144,7 @@ def _right_key(place: Place, keys: list[str]) -> str:
     word = str(place[-1]).lower().replace("-", "_").replace("colour", "color")
     meant = word if word in keys else _OTHER_WORDS.get(word, word)
     if meant in keys:
-        shape = f" Use {_SHAPES[meant]}." if meant == "start" != word else ""
+        shape = f" Use {_SHAPES[meant]}." if meant == "start" and word != "start" else ""
         return f"Did you mean {meant!r}?{shape}"
     here = tuple(step for step in place[:-1] if isinstance(step, str))
     if meant == "segments" and not here:

@@ -2,9 +2,10 @@
 
 from collections.abc import Hashable, Iterable, Iterator
 
-from pixeld_config.errors import Mistake, Place
+from pixeld_config.errors import Mistake, Place, key_of
 from pixeld_config.layout import Layout, PlacedChain, PlacedSegment
 from pixeld_config.models.base import MAX_CHAIN_LEDS, MAX_CHANNELS, MAX_LEDS, MAX_SEGMENTS, MAX_UNIVERSES
+from pixeld_config.models.chains import SHAPES
 from pixeld_config.text import suggest
 
 from .pins import check_outputs
@@ -32,7 +33,7 @@ def _distinct(key: str, values: Iterable[tuple[Place, Hashable]]) -> Iterator[Mi
     seen: dict[Hashable, Place] = {}
     for place, value in values:
         if (first := seen.setdefault(value, place)) != place:
-            other = Mistake(first, "", "").key
+            other = key_of(first)
             yield Mistake((*place, key), f"{other} already has {key} {value!r}", f"Give each its own {key}.")
 
 
@@ -80,7 +81,7 @@ def _check_size(segment: PlacedSegment) -> Iterator[Mistake]:
 
 def _check_wiring(segment: PlacedSegment) -> Iterator[Mistake]:
     wiring, place = segment.wiring, segment.place
-    shapes = [key for key in ("matrix", "map", "ledmap", "one_color") if getattr(wiring, key)]
+    shapes = [key for key in SHAPES if getattr(wiring, key)]
     if len(shapes) > 1:
         yield Mistake(place, f"it has both {shapes[0]!r} and {shapes[1]!r}", "Keep one of them.")
     for key, value in (("zigzag", wiring.zigzag), ("group", wiring.group)):

@@ -6,7 +6,7 @@ from typing import Any
 from pixeld_config.errors import Mistake
 from pixeld_config.universes import NUMBERS
 
-from .show import Report, Universe
+from .show import LEFT_OUT, Report, Universe
 
 Data = dict[str, Any]
 
@@ -63,7 +63,7 @@ def distinct(universes: Iterable[Universe], report: Report) -> Iterator[Universe
         key = universe.protocol, universe.number
         if key in seen or universe.channels.start < ends[universe.protocol]:
             message = f"universe {universe.number} repeats the number or the channels of another"
-            report(Mistake((), message, "Give each universe its own."), "It is left out.")
+            report(Mistake((), message, "Give each universe its own."), LEFT_OUT)
             continue
         seen.add(key)
         ends[universe.protocol] = universe.channels.stop

@@ -10,7 +10,7 @@ from pixeld_config.errors import ConfigError, Mistake, fault
 from pixeld_config.models.base import MAX_UNIVERSES
 from pixeld_config.universes import NUMBERS, UniverseProtocol
 
-from .show import Report, String, Universe, as_name
+from .show import LEFT_OUT, Report, String, Universe, as_name
 
 _PROTOCOLS: dict[int, UniverseProtocol] = {0: "e131", 1: "e131", 2: "artnet", 3: "artnet", 9: "artnet"}
 _Count = Annotated[int, Field(ge=0, lt=2**31)]
@@ -110,7 +110,7 @@ def read_strings(document: Any, report: Report) -> list[String]:
         if not any("virtual_strings" in port.model_fields_set for port in output.outputs):
             if output.enabled:
                 message = f"the output {output.type!r} has no pixel strings"
-                report(Mistake((), message, "Use pixel ports only."), "It is left out.")
+                report(Mistake((), message, "Use pixel ports only."), LEFT_OUT)
             continue
         if not output.enabled:
             message = f"the output {output.type!r} is turned off"
@@ -157,7 +157,7 @@ def read_universes(document: Any, report: Report) -> list[Universe]:
         protocol, size = _PROTOCOLS.get(entry.type), entry.channel_count
         if not (protocol and entry.active and size <= 512 and entry.id in NUMBERS[protocol]):
             message = f"input {entry.id} is not an active E1.31 or Art-Net universe of up to 512 channels"
-            report(Mistake((), message, "Correct or remove it."), "It is left out.")
+            report(Mistake((), message, "Correct or remove it."), LEFT_OUT)
             continue
         for index in range(entry.universe_count):
             start = entry.start_channel + index * size

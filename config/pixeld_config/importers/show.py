@@ -8,6 +8,7 @@ from pixeld_config.text import printable
 from pixeld_config.universes import UniverseProtocol
 
 SIZE_LIMIT = 64 * 2**20  # of any one file
+LEFT_OUT = "It is left out."
 MOVE_UP = "It is left out, so later props on its port move up."
 
 # Told of each thing that pixeld cannot do as asked: the mistake, and what an import does in its place.

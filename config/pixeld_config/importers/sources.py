@@ -10,7 +10,7 @@ from pixeld_config.errors import ConfigError, Mistake, fault
 from pixeld_config.files import parse_json, read_text
 
 from .fpp import read_strings, read_universes
-from .show import SIZE_LIMIT, Report, Show
+from .show import LEFT_OUT, SIZE_LIMIT, Report, Show
 from .xlights.reader import read_show
 
 _NETWORKS, _LAYOUT = "xlights_networks.xml", "xlights_rgbeffects.xml"
@@ -138,9 +138,7 @@ def _name_if_in_use(name: str, file: Any, report: Report) -> None:
             and entry.get("universes", 1)
         ):
             kind = str(entry.get("type", "entry"))[:40]
-            report(
-                Mistake((), f"{name}: its {kind!r} is not one of the pixel strings", ""), "It is left out."
-            )
+            report(Mistake((), f"{name}: its {kind!r} is not one of the pixel strings", ""), LEFT_OUT)
 
 
 def _unwrap(entry: Any, *keys: str) -> list[Any]:

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from pixeld_config.errors import ConfigError
 from pixeld_config.layout import PlacedChain, PlacedSegment
+from pixeld_config.spans import overlaps
 
 from .addressing import Data
 from .show import String
@@ -28,9 +29,7 @@ class Supplies:
         self._led += string.nulls_before + string.pixels + string.nulls_after
         if len(self._all) == 1:
             return self.shared
-        covered = [
-            old for old in self._vanished if max(first, old.leds.start) < min(self._led, old.leds.stop)
-        ]
+        covered = [old for old in self._vanished if overlaps(old.leds, [range(first, self._led)])]
         self._taken_over += covered
         claims = {old.supply for old in (*covered, namesake) if old}
         if not claims and self._chain.settings.supply:

@@ -11,10 +11,11 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
-from pixeld_config.errors import ConfigError, Mistake
+from pixeld_config.errors import ConfigError, Mistake, fault
 from pixeld_config.layout import Layout, PlacedSegment
 from pixeld_config.load import parse_config
 from pixeld_config.models.base import MAX_CHANNELS
+from pixeld_config.spans import overlaps
 from pixeld_config.universes import NUMBERS
 
 from .addressing import Data, distinct, set_base, set_universes
@@ -57,7 +58,7 @@ def _universes(document: Any, layout: Layout) -> list[Universe]:
         if protocol not in layout.config.input.ports:
             fix = "Turn it on, or choose another protocol in xLights."
             place = ("input", protocol, "enabled")
-            raise ConfigError([Mistake(place, "xLights will send this protocol, which is off", fix)])
+            raise fault("xLights will send this protocol, which is off", fix, place=place)
     return universes
 
 
@@ -101,10 +102,10 @@ def _rebase(layout: Layout, posted: list[range], present: list[range]) -> tuple[
     if fixed and new and not fixed <= new.start < fixed + MAX_CHANNELS:
         fix = "Set it to the controller's start channel in xLights, or remove it."
         message = f"it is {fixed}, but the upload starts at channel {new.start}"
-        raise ConfigError([Mistake(("upload", "first_channel"), message, fix)])
+        raise fault(message, fix, place=("upload", "first_channel"))
     both = _hull(filter(None, (new, other)))
     base = fixed or (both.start if new else old)
-    together = not new or max(new.start, other.start) < min(new.stop, other.stop)
+    together = not new or overlaps(new, [other])
     if other and together and base <= both.start and both.stop - base <= MAX_CHANNELS:
         return base, old - base
     return fixed or new.start or old, 0

@@ -1,7 +1,8 @@
 """Put a show's strings on a config's chains, leaving each chain's output and power as they are."""
 
-from pixeld_config.errors import ConfigError, Mistake
+from pixeld_config.errors import Mistake, fault
 from pixeld_config.layout import Layout, PlacedChain, PlacedSegment
+from pixeld_config.models.chains import SHAPES
 from pixeld_config.models.chips import Chip, builtin_chips
 
 from .addressing import Data, put
@@ -9,7 +10,6 @@ from .show import Report, String
 from .supplies import Supplies
 
 _WITH_WHITE = "-with-white"  # ends the name of a chip that was made here, for RGBW strings on an RGB chain
-_SHAPES = ("matrix", "map", "ledmap", "one_color")
 _PLAIN = {"nulls_before": 0, "nulls_after": 0, "reverse": False, "group": 1, "zigzag": 0}
 
 Namesake = tuple[PlacedSegment, Data]  # a segment as it was, and its table
@@ -26,9 +26,8 @@ def set_strings(data: Data, layout: Layout, strings: list[String], base: int, re
         segments = []
         for string, namesake in zip(own, namesakes, strict=True):
             segment = _segment(string, base, namesake, chain, order)
-            put(
-                segment, "supply", supplies.of(string, namesake[0] if namesake else None), table.get("supply")
-            )
+            supply = supplies.of(string, namesake[0] if namesake else None)
+            put(segment, "supply", supply, table.get("supply"))
             segments.append(segment)
         if not own and (shared := supplies.shared):
             table["supply"] = shared
@@ -55,7 +54,7 @@ def _segment(
     put(table, "name", string.name or table.get("name"), None)
     table["start"] = string.start - base + 1
     # A map or a single colour already stands between the pixels that are sent and the LEDs.
-    if not (namesake and any(map(table.get, _SHAPES)) and namesake[0].inputs == string.inputs):
+    if not (namesake and any(map(table.get, SHAPES)) and namesake[0].inputs == string.inputs):
         table["pixels"] = string.pixels
     order, white = string.color_order, table.get("white", chain.settings.white).lower()
     if len(order) < len(chip_order):
@@ -89,7 +88,7 @@ def _match_chip(data: Data, table: Data, chain: PlacedChain, strings: list[Strin
     if 4 in widths and len(order) == 3:
         if chain.chip.protocol != "one-wire":
             message = f"port {chain.port} has RGBW props, but {name} has no white"
-            raise ConfigError([Mistake((), message, "Change their string type, or the chain's 'chip'.")])
+            raise fault(message, "Change their string type, or the chain's 'chip'.")
         table["chip"], order = name + _WITH_WHITE, order + "W"
         data.setdefault("chips", {})[table["chip"]] = _chips(data)[name] | _white_for(chain.chip)
     elif widths == {3} and made_here:

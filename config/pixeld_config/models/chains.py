@@ -34,6 +34,8 @@ WhitePoint = tuple[Fraction, Fraction, Fraction]
 # Where an RGBW chip's white comes from: a fourth channel, or a rule over the other three.
 White = Annotated[Literal["channel", "off", "add", "replace", "max"], AnyCase]
 
+SHAPES = ("matrix", "map", "ledmap", "one_color")  # a segment may have one of these keys
+
 
 class Matrix(Model):
     """A grid whose channels run in rows from the top left, however it is wired."""

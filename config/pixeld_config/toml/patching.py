@@ -36,7 +36,10 @@ def pair_up(old: Sequence[Any], new: Sequence[Any]) -> dict[int, int]:
                 pairs[index] = found.popleft()
         free -= set(pairs.values())
     for index in range(len(new)):  # what is left is the same entry if it follows the same neighbour
-        if index not in pairs and (following := pairs.get(index - 1, -2 if index else -1) + 1) in free:
+        if index in pairs or (index and index - 1 not in pairs):
+            continue
+        following = pairs[index - 1] + 1 if index else 0
+        if following in free:
             pairs[index] = following
             free.remove(following)
     return pairs

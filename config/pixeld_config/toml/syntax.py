@@ -8,7 +8,6 @@ from pixeld_config.errors import ConfigError, Mistake
 from pixeld_config.text import clip
 
 _WHERE = re.compile(r" \(at (?:line (\d+), column \d+|end of document)\)")
-_VALUE = r"=\s*"
 # The first pattern that is found in the parser's complaint and the line gives the fix.
 _FIXES = {
     r"Cannot overwrite|Duplicate": "Keep only one of the two: a key stands once in its table.",
@@ -22,12 +21,9 @@ _FIXES = {
     r"\{[^}]*$": "Keep a { table } on one line, and close it.",
     r",\s*\}": "Remove the comma before the }.",
     r"\n\s*[\w.]+\s*:": "Write key = value, with = in place of the colon.",
-    _VALUE + r"(#|$)": 'Give it a value. A colour goes in quotes, like "#ff8000".',
-    _VALUE
-    + r"(?i:yes|no|on|off)\b|"
-    + _VALUE
-    + "(True|False|TRUE|FALSE)": "Write true or false, in lower case.",
-    _VALUE + r"(\d+,\d|\.\d|0\d|\d+\s*[%A-Za-z])": "Write a plain number, such as 1024 or 0.5, with no unit.",
+    r"=\s*(#|$)": 'Give it a value. A colour goes in quotes, like "#ff8000".',
+    r"=\s*((?i:yes|no|on|off)\b|True|False|TRUE|FALSE)": "Write true or false, in lower case.",
+    r"=\s*(\d+,\d|\.\d|0\d|\d+\s*[%A-Za-z])": "Write a plain number, such as 1024 or 0.5, with no unit.",
     r"": 'Text and addresses go in "quotes", and each key = value on a line of its own.',
 }
 

@@ -9,20 +9,20 @@ from pixeld_outputs.board import detect_board
 from pixeld_outputs.devices import plan_devices
 
 from .drivers import check_driver
-from .finding import Finding, Result
 from .network import check_ports, check_receive_buffer
+from .results import Obstacle, Result
 
-__all__ = ["Finding", "examine", "survey"]
+__all__ = ["Obstacle", "examine", "survey"]
 
 
-def examine(layout: Layout, root: Path | None = None, *, ports: bool = True) -> list[Finding]:
+def examine(layout: Layout, root: Path | None = None, *, ports: bool = True) -> list[Obstacle]:
     """What is wrong, blockers first. A healthy set-up gives nothing."""
-    findings = [result for result in survey(layout, root, ports=ports) if isinstance(result, Finding)]
-    return sorted(findings, key=lambda finding: not finding.blocker)
+    obstacles = [result for result in survey(layout, root, ports=ports) if isinstance(result, Obstacle)]
+    return sorted(obstacles, key=lambda obstacle: not obstacle.blocker)
 
 
 def survey(layout: Layout, root: Path | None = None, *, ports: bool = True) -> list[Result]:
-    """Every check's result, once each and safe to print: a Finding, or a line that says what is fine."""
+    """Every check's result, once each and safe to print: an Obstacle, or a line that says what is fine."""
     return [
         printable(result) if isinstance(result, str) else result.printable()
         for result in dict.fromkeys(_results(layout, root, ports=ports))

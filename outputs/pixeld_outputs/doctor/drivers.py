@@ -8,18 +8,20 @@ from contextlib import suppress
 from importlib.util import find_spec
 from pathlib import Path
 
-from pixeld_config.models.outputs import WS281X_UNITS, SpiOutput, Ws281xOutput
+from pixeld_config.models.outputs import WS281X_UNITS, Ws281xOutput
+from pixeld_config.text import plural
 from pixeld_outputs.auto import AutoDriver, what_fits
 from pixeld_outputs.board import Board, add_to_config_txt, cells
 from pixeld_outputs.dpi.driver import OVERLAY_FIX, DpiDriver, card_of
 from pixeld_outputs.driver import Driver
 from pixeld_outputs.pio import PioDriver
 from pixeld_outputs.spi import BUFSIZ, SpiDriver
-from pixeld_outputs.ws281x.failures import INSTALL, NEEDS_ROOT, UNKNOWN_BOARD, explain, knows_this_board
+from pixeld_outputs.ws281x.child import NO_LIBRARY
+from pixeld_outputs.ws281x.failures import NEEDS_ROOT, UNKNOWN_BOARD, explain, knows_this_board
 from pixeld_outputs.ws281x.link import starter
 
 from .boot import boot_settings
-from .finding import Result, blocker, warning
+from .results import Result, blocked_by, blocker, warning
 
 _RGB888 = 0x100A  # MEDIA_BUS_FMT_RGB888_1X24
 _BOARDS = {
@@ -31,9 +33,8 @@ _BOARDS = {
 
 def check_driver(driver: Driver, board: Board) -> Iterator[Result]:
     output = driver.wires[0].output
-    chains = (
-        "chain" + "s" * (len(driver.wires) > 1) + " " + ", ".join(repr(wire.name) for wire in driver.wires)
-    )
+    names = [repr(wire.name) for wire in driver.wires]
+    chains = f"{plural('chain', len(names))} {', '.join(names)}"
     if isinstance(driver, AutoDriver):
         yield blocker(f"{chains}: {driver.refusal.message}", driver.refusal.fix)
         return
@@ -52,8 +53,8 @@ def check_driver(driver: Driver, board: Board) -> Iterator[Result]:
         yield from _check_pio(driver, board)
     elif isinstance(output, Ws281xOutput):
         yield from _check_ws281x(output, board)
-    elif isinstance(driver, SpiDriver) and isinstance(output, SpiOutput):
-        yield from _check_spi(driver, output.device, board)
+    elif isinstance(driver, SpiDriver):
+        yield from _check_spi(driver, board)
 
 
 def _check_access(board: Board, device: Path, fix: str) -> Result:
@@ -80,10 +81,9 @@ def _check_group_access(board: Board, device: Path, subsystem: str) -> Result:
 
 def _check_ws281x(output: Ws281xOutput, board: Board) -> Iterator[Result]:
     if not find_spec("_rpi_ws281x"):
-        yield blocker("the rpi_ws281x library is not installed", INSTALL)
+        yield blocked_by(explain(NO_LIBRARY))
     elif board.root == Path("/") and not knows_this_board():  # the library can look at no other tree
-        error = explain(UNKNOWN_BOARD)
-        yield blocker(error.message, error.fix)
+        yield blocked_by(explain(UNKNOWN_BOARD))
     for device in map(Path, ("/dev/mem", "/dev/vcio")):
         if not board.path(device).exists():
             fix = f"In a container, add `--device {device} --cap-add SYS_RAWIO`."
@@ -108,7 +108,8 @@ def _check_audio(output: Ws281xOutput, board: Board) -> Iterator[Result]:
         yield "on-board audio is off the PWM unit"
 
 
-def _check_spi(driver: SpiDriver, device: Path, board: Board) -> Iterator[Result]:
+def _check_spi(driver: SpiDriver, board: Board) -> Iterator[Result]:
+    device = driver.device
     if board.path(device).exists():
         yield _check_group_access(board, device, "spidev")
     elif not board.pi:
@@ -166,8 +167,7 @@ def _check_pio(driver: PioDriver, board: Board) -> Iterator[Result]:
             f"nothing tells how long {driver.device} is, so frames may be late", driver.overlay_fix(board)
         )
     elif overlay.leds * overlay.colors < driver.wires[0].size:
-        error = driver.too_short(board)
-        yield blocker(error.message, error.fix)
+        yield blocked_by(driver.too_short(board))
     if driver.is_exact(board):
         yield f"the kernel passes colours to {driver.device} unchanged"
     else:

@@ -10,7 +10,7 @@ from pathlib import Path
 from pixeld_config import Layout
 from pixeld_outputs.board import Board
 
-from .finding import Result, blocker, warning
+from .results import Result, blocker, warning
 
 _PACKET_COST = 640  # of rmem_max, for one universe: the kernel grants double, and charges 1280
 _WANTED_BUFFER = 4 * 2**20

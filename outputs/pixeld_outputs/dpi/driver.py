@@ -43,7 +43,7 @@ class DpiDriver(Driver):
         self.frame_seconds = self._picture.seconds
 
     @classmethod
-    def device_of(cls, wire: Wire) -> Hashable:  # noqa: ARG003
+    def device_of(cls, _wire: Wire) -> Hashable:
         return None
 
     def open(self) -> None:
@@ -92,7 +92,7 @@ class DpiDriver(Driver):
 
     def _flip(self) -> None:
         if not self._card:
-            raise OutputError(f"{self.name} is not open", "Open it first.")
+            raise self._not_open()
         self._refreshed = self._card.settle() or self._refreshed
         if self._drawn:
             self._pages.append(self._pages.pop(0))

@@ -65,7 +65,7 @@ class Ws281xDriver(Driver):
 
     def send(self) -> None:
         if not self._child:
-            raise OutputError(f"{self.name} is not open", "Open it first.")
+            raise self._not_open()
         with self._watching():  # the child does the waiting, so the frame is there before it is due
             self.free_at = self._child.ask(self._encoded, self.frame_seconds) + self.frame_seconds
 
@@ -109,7 +109,7 @@ class Ws281xDriver(Driver):
             for other in _open_drivers - {self}:
                 if other.name == self.name:
                     raise OutputError(f"{self.name} is already open", "Give both PWM chains to one driver.")
-                if (dma := other._settings.dma) == self._settings.dma:  # noqa: SLF001
+                if (dma := settings(other.wires[0]).dma) == self._settings.dma:
                     raise OutputError(f"{other.name} already uses DMA channel {dma}", _OTHER_DMA)
             _open_drivers.add(self)
 
@@ -136,18 +136,14 @@ class Ws281xDriver(Driver):
             raise explain(error.args[0]) from error
         except TimeoutError as error:
             self._stop(0)
-            fix = (
-                _AGAIN
-                + "turn off the audio that shares its unit (`dtparam=audio=off`), or change output.dma."
-            )
-            raise OutputError("rpi_ws281x stopped answering", fix) from error
+            fix = "turn off the audio that shares its unit (`dtparam=audio=off`), or change output.dma."
+            raise OutputError("rpi_ws281x stopped answering", _AGAIN + fix) from error
         except ConnectionError as error:
             self._stop(ANSWER_SECONDS)
             if self._route.exact:
                 self._take_packed_route("since a crash", "Restart pixeld to try the exact encoding again.")
-            raise OutputError(
-                "the process that holds rpi_ws281x died", _AGAIN + "use the spi driver."
-            ) from error
+            message = "the process that holds rpi_ws281x died"
+            raise OutputError(message, _AGAIN + "use the spi driver.") from error
         except OSError as error:
             self._stop(0)
             message = f"cannot run the process that holds rpi_ws281x ({error.strerror})"

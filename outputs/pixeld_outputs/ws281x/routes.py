@@ -51,14 +51,14 @@ class Route(ABC):
         """What the child copies for one frame."""
 
     @abstractmethod
-    def symbols(self, symbol_seconds: float) -> int:
+    def symbols(self, symbol_seconds: float, /) -> int:
         """How many symbols there are from one frame's start to the next."""
 
     @abstractmethod
     def _pattern(self, wire: Wire) -> BitPattern: ...
 
     @abstractmethod
-    def _count(self, index: int, size: int) -> int:
+    def _count(self, index: int, size: int, /) -> int:
         """How many LEDs the library must be told of, to make room for so many bytes on a wire."""
 
     def padded(self, frame: Bytes) -> Bytes:
@@ -91,7 +91,7 @@ class ExactRoute(Route):
             lanes[channel, : frame.size * pattern.length] = pattern.encode(frame)
         return lanes.view(">u4").T.astype("=u4", order="C").tobytes()
 
-    def symbols(self, symbol_seconds: float) -> int:  # noqa: ARG002
+    def symbols(self, _symbol_seconds: float) -> int:
         return 8 * lane_bytes(max(self.counts), self.freq)
 
     def _pattern(self, wire: Wire) -> BitPattern:
@@ -131,5 +131,5 @@ class PackedRoute(Route):
         require_one_wire(wire)
         return BitPattern(3, 1, 2)
 
-    def _count(self, index: int, size: int) -> int:  # noqa: ARG002
+    def _count(self, _index: int, size: int) -> int:
         return math.ceil(size / 4)

@@ -2,10 +2,9 @@
 
 import asyncio
 import socket
-import time
 from contextlib import nullcontext, suppress
-from itertools import count
 
+import click
 import numpy as np
 from rich.console import Console, Group
 from rich.live import Live
@@ -13,7 +12,7 @@ from rich.text import Text
 
 from pixeld import service
 from pixeld.daemon import Daemon
-from pixeld.net.transmit import Target, transmitter
+from pixeld.net.transmit import Target, pace, transmitter
 from pixeld.protocols import ddp
 from pixeld.store import Store
 from pixeld.web.address import Address
@@ -45,13 +44,13 @@ async def demo(seconds: float | None) -> None:
     address, token = Address(LOOPBACK, _free_port()), new_token()
     store = Store(None, CONFIG.format(side=SIDE, **address._asdict()))
     async with service.running(store, store.check(store.text), token) as daemon:
-        print(f"The web page is at {address.urls(token)[0]}", flush=True)  # noqa: T201
-        console, began = Console(), time.monotonic()
+        click.echo(f"The web page is at {address.urls(token)[0]}")
+        console = Console()
         target = Target("ddp", LOOPBACK, ddp.PORT, first=1)
         screen = Live(console=console, auto_refresh=False)
         with transmitter(target) as send, screen if console.is_terminal else nullcontext():
-            for number in range(round(min(seconds, 1e9) * FPS)) if seconds else count():
-                await asyncio.sleep(began + number / FPS - time.monotonic())
+            for number, wait in pace(FPS, seconds):
+                await asyncio.sleep(wait)
                 send(_plasma(number / FPS))
                 if console.is_terminal and number % 3 == 0:
                     screen.update(Group(_picture(daemon), _figures(daemon)), refresh=True)

@@ -17,7 +17,7 @@ def command(config: Path | None) -> None:
     from pixeld_config import load_config, parse_config
     from pixeld_outputs.board import detect_board
     from pixeld_outputs.devices import check_devices
-    from pixeld_outputs.doctor import Finding, survey
+    from pixeld_outputs.doctor import Obstacle, survey
 
     from ._client import SERVICE_CONFIG
     from .init import default_output, starter_config
@@ -38,5 +38,5 @@ def command(config: Path | None) -> None:
         else:
             label = click.style("BLOCKER", "red") if result.blocker else click.style("warning", "yellow")
             click.echo(f"{label}  {result.message}.\n{'':9}{result.fix}")
-    if any(isinstance(result, Finding) and result.blocker for result in results):
+    if any(isinstance(result, Obstacle) and result.blocker for result in results):
         raise SystemExit(1)

@@ -6,7 +6,7 @@ from typing import Literal
 
 import click
 
-from .import_ import warn
+from ._terminal import warn
 
 
 @click.group("export")

@@ -4,9 +4,7 @@ from pathlib import Path
 
 import click
 
-
-def warn(message: str) -> None:
-    click.echo(f"warning: {message}", err=True)
+from ._terminal import warn
 
 
 @click.command("import")

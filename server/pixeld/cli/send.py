@@ -3,16 +3,8 @@
 import socket
 import time
 from contextlib import suppress
-from itertools import count
 
 import click
-import numpy as np
-
-from pixeld.net.transmit import Target, transmitter
-from pixeld.render import pattern_pixels
-from pixeld_config.models.base import MAX_LEDS
-from pixeld_config.models.inputs import Input
-from pixeld_config.universes import NUMBERS
 
 from ._options import pattern_option, seconds_option
 
@@ -26,7 +18,7 @@ from ._options import pattern_option, seconds_option
     show_default=True,
 )
 @pattern_option
-@click.option("--pixels", type=click.IntRange(1, MAX_LEDS), default=1024, show_default=True)
+@click.option("--pixels", type=click.IntRange(1), default=1024, show_default=True)
 @click.option("--rgbw", is_flag=True, help="Send four channels a pixel.")
 @click.option("--brightness", type=click.FloatRange(0, 1), default=0.2, show_default=True)
 @click.option("--fps", type=click.FloatRange(0.1, 1000), default=30, show_default=True)
@@ -55,6 +47,15 @@ def command(  # noqa: PLR0913
     ADDRESS is its name or address. With E1.31, any multicast address, such as 239.255.0.1,
     sends each universe to its own group.
     """
+    import numpy as np
+
+    from pixeld.net.transmit import Target, pace, transmitter
+    from pixeld.render import pattern_pixels
+    from pixeld_config.models.base import MAX_LEDS
+    from pixeld_config.models.inputs import Input
+
+    if pixels > MAX_LEDS:
+        raise click.BadParameter(f"use at most {MAX_LEDS}.", param_hint="--pixels")
     frame = np.zeros((pixels, 4 if rgbw else 3), np.uint8)
     universes = -(-frame.size // channels_per_universe)
     first = first_channel if protocol == "ddp" else _first_universe(protocol, first_universe, universes)
@@ -63,9 +64,8 @@ def command(  # noqa: PLR0913
         target = Target(protocol, host, port or Input().ports[protocol], first, channels_per_universe)
         with transmitter(target) as send, suppress(KeyboardInterrupt):
             click.echo(f"Sending '{pattern}' to {host}:{target.port}. Ctrl-C stops it.", err=True)
-            began = time.monotonic()
-            for number in range(max(1, round(min(seconds, 1e9) * fps))) if seconds else count():
-                time.sleep(max(0, began + number / fps - time.monotonic()))
+            for number, wait in pace(fps, seconds):
+                time.sleep(wait)
                 frame[:, :3] = np.rint(pattern_pixels(pattern, pixels, number / fps) * brightness)
                 send(frame.tobytes())
     except (OSError, UnicodeError) as error:
@@ -73,6 +73,8 @@ def command(  # noqa: PLR0913
 
 
 def _first_universe(protocol: str, first: int | None, universes: int) -> int:
+    from pixeld_config.universes import NUMBERS
+
     valid = NUMBERS["e131" if protocol == "e131" else "artnet"]
     first = valid[0] if first is None else first
     if first not in valid or first + universes - 1 not in valid:

@@ -8,7 +8,6 @@ from typing import Any
 import click
 
 from pixeld.protocols.packets import TITLES
-from pixeld_config.text import printable
 
 
 @click.command()
@@ -20,6 +19,8 @@ def command(config: Path | None, *, as_json: bool) -> None:
     CONFIG is the file that the daemon runs; the installed service needs none.
     The exit status is 1 if the daemon does not answer or has stalled. A problem in the show leaves it 0.
     """
+    from pixeld_config.text import printable
+
     from ._client import Client
 
     client = Client.find(config)

@@ -4,6 +4,8 @@ from pathlib import Path
 
 import click
 
+from ._terminal import warn
+
 
 @click.command()
 @click.argument("config", type=click.Path(path_type=Path), required=False)
@@ -20,7 +22,7 @@ def command(config: Path | None) -> None:
     except click.ClickException as error:
         if not (tokens := readable_tokens()):
             raise
-        click.echo(f"warning: {error.message}", err=True)
+        warn(error.message)
         links = addresses(config)[0].urls(tokens[0])
     else:
         links = client.address.urls(client.token())

@@ -5,8 +5,6 @@ from pathlib import Path
 
 import click
 
-from pixeld_config.text import printable
-
 _METHODS = {"status": "GET", "open": "POST", "close": "DELETE"}
 
 
@@ -19,6 +17,8 @@ def command(action: str, config: Path | None) -> None:
     While uploads are open, anyone on the network can change the props and universes. CONFIG is the file
     that the daemon runs; the installed service needs no CONFIG, and sudo to open or close.
     """
+    from pixeld_config.text import printable
+
     from ._client import Client
 
     state = Client.find(config).call(_METHODS[action], "/api/uploads")

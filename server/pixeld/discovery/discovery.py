@@ -17,7 +17,7 @@ from pixeld.engine import Engine
 from pixeld.protocols import artnet, ddp, fpp
 from pixeld.protocols.packets import Origin
 from pixeld.render import Pattern
-from pixeld.status.report import version
+from pixeld.version import version
 
 from .limiter import Limiter
 

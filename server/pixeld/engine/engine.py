@@ -20,7 +20,7 @@ from .writers import Writers
 
 
 class Engine:
-    """Its methods run on the event loop. Hold `lock` to read `intake`, which the receive thread changes."""
+    """Its methods run on the event loop. The receive thread changes `intake` only while it holds `lock`."""
 
     def __init__(self, layout: Layout, ask: Ask) -> None:
         self.layout = layout

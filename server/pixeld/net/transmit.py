@@ -1,6 +1,7 @@
 """Send pixel data, for `pixeld send` and the demo."""
 
 import socket
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -41,6 +42,13 @@ def transmitter(target: Target) -> Iterator[Callable[[bytes], None]]:
                 sock.sendto(packet, (address, target.port))
 
         yield send
+
+
+def pace(fps: float, seconds: float | None) -> Iterator[tuple[int, float]]:
+    """Each frame's number, and how long to wait for its turn. With no `seconds` it never ends."""
+    began = time.monotonic()
+    for number in range(max(1, round(min(seconds, 1e9) * fps))) if seconds else count():
+        yield number, max(0, began + number / fps - time.monotonic())
 
 
 def _artnet(target: Target) -> _Packets:

@@ -76,7 +76,7 @@ def _universes_fix(scene: Scene, protocol: str, strays: list[int]) -> str:
         return (
             f"{'Raise' if shift > 0 else 'Lower'} the universe in each 'start' by {abs(shift)}, {other_way}"
         )
-    if (first := settings.first_universe + shift) >= (protocol == "e131"):
+    if (first := settings.first_universe + shift) >= (1 if protocol == "e131" else 0):
         return f"Set {key} = {first}, {other_way}"
     lower = mapped[min(mapped)].start - 1
     return f"Set {key} = {sent} and lower each 'start' by {lower}, {other_way}"

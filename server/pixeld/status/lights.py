@@ -104,7 +104,9 @@ def _settings(scene: Scene) -> list[Finding]:
     if (master := scene.layout.config.master.brightness) < 1:
         message = f"The config dims every chain to {words.percent(master)}."
         found.append(
-            Finding("dimmed", message, "For more light, raise master.brightness.", "master", not master)
+            Finding(
+                "dimmed", message, "For more light, raise master.brightness.", "master", problem=master == 0
+            )
         )
     for key, least in (
         ("brightness", {c.name: min(segment.brightness for segment in c.segments) for c in chains}),

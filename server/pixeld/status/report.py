@@ -1,13 +1,13 @@
 """The status document."""
 
 from dataclasses import asdict
-from functools import cache
 from typing import Any
 from weakref import WeakKeyDictionary
 
 from pixeld.engine import Engine
 from pixeld.engine.writer import Writer
 from pixeld.frames.sender import Sender
+from pixeld.version import version
 from pixeld_config.layout import PlacedChain
 from pixeld_config.spans import spell, spell_numbers
 from pixeld_config.text import printable
@@ -34,8 +34,13 @@ def report(
         "chains": [_chain(chain, writers.get(chain.name), rates) for chain in engine.layout.chains],
         "senders": [_sender(sender, scene, rates) for sender in scene.senders],
         "supplies": [
-            {"name": name, "limit": s.limit, "amps": round(s.amps, 3), "wanted": round(s.wanted, 3)}
-            | {"scale": round(s.scale, 3)}
+            {
+                "name": name,
+                "limit": s.limit,
+                "amps": round(s.amps, 3),
+                "wanted": round(s.wanted, 3),
+                "scale": round(s.scale, 3),
+            }
             for name, s in renderer.supplies.items()
         ],
         "controls": asdict(engine.controls),
@@ -47,13 +52,6 @@ def report(
         ],
         "kernel_drops": engine.receiver.kernel_drops,
     }
-
-
-@cache
-def version() -> str:
-    from importlib import metadata
-
-    return metadata.version("pixeld")
 
 
 def _chain(chain: PlacedChain, writer: Writer | None, rates: Rates) -> dict[str, Any]:

@@ -39,7 +39,7 @@ class Scene:
         self.filling: WeakSet[Sender] = WeakSet()  # senders seen to use slots 511-512
         self._unsent_since = inf
         self._heard: dict[str, float] = {}  # when each protocol's live senders were last heard
-        self._drivers = np.zeros(layout.size, np.int32)  # each channel's last sender
+        self._last_senders = np.zeros(layout.size, np.int32)  # a `_mark` for each channel
         self._known: dict[Callable[..., Any], tuple[object, Any]] = {}
         self._follow(self.mix, inf)
 
@@ -86,12 +86,12 @@ class Scene:
     def _follow(self, mix: Mix, now: float) -> None:
         self.mix, self.missing = mix, self.intake.mixer.used & ~mix.live
         for sender, share in mix.shares.items():
-            self._drivers[share.mask] = _mark(sender)
+            self._last_senders[share.mask] = _mark(sender)
             self.fed = True
         before, self.unsent = self.unsent, self.missing.copy()
         if self.missing.any():
             for sender in mix.ranks:
-                self.unsent &= self._drivers != _mark(sender)
+                self.unsent &= self._last_senders != _mark(sender)
         if (self.unsent & ~before).any():
             self._unsent_since = now
         elif not np.array_equal(self.unsent, before):

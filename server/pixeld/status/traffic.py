@@ -79,10 +79,10 @@ def _rivals(scene: Scene) -> Finding | None:
     mix = scene.mix
     if len(mix.ranks) < 2:
         return None
-    drivers = np.zeros(len(mix.live), np.uint8)
+    senders = np.zeros(len(mix.live), np.uint8)
     for ranks in mix.ranks.values():
-        drivers += ranks > 0
-    if not (contested := (drivers > 1) & scene.intake.mixer.used).any():
+        senders += ranks > 0
+    if not (contested := (senders > 1) & scene.intake.mixer.used).any():
         return None
     first = int(contested.argmax())
     priorities = {sender: int(ranks[first]) - 1 for sender, ranks in mix.ranks.items() if ranks[first]}
@@ -104,5 +104,6 @@ def _rivals(scene: Scene) -> Finding | None:
     # All Art-Net senders share one priority, and so do all DDP senders.
     can_rank = len(keys) > 1 or rivals[0].identity.protocol == "e131"
     fix = "Unless one is a backup, stop it or shut it out with input.allow. "
-    fix += f"To choose the winner, set {' or '.join(keys)}. " * can_rank
+    if can_rank:
+        fix += f"To choose the winner, set {' or '.join(keys)}. "
     return Finding("two_senders", message, f"{fix}input.merge settles ties.")

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from pixeld.frames.sender import Sender
 from pixeld.protocols.packets import TITLES
 from pixeld_config.spans import spell, spell_numbers
+from pixeld_config.text import plural
 
 Mask = NDArray[np.bool_]  # one entry for each channel
 
@@ -28,11 +29,11 @@ def some(words: Iterable[str], most: int = 4) -> str:
 
 
 def chains(names: Collection[str]) -> str:
-    return f"chain{'s' * (len(names) > 1)} " + some(f"'{name}'" for name in names)
+    return f"{plural('chain', len(names))} " + some(f"'{name}'" for name in names)
 
 
 def universes(numbers: Collection[int]) -> str:
-    return f"universe{'s' * (len(numbers) > 1)} {spell_numbers(numbers)}"
+    return f"{plural('universe', len(numbers))} {spell_numbers(numbers)}"
 
 
 def channels(mask: Mask) -> str:

@@ -19,8 +19,9 @@ from typing import Any
 
 from pixeld.daemon import Daemon
 from pixeld.status import Finding
-from pixeld_config import ConfigError, Layout, Mistake
+from pixeld_config import ConfigError, Layout
 from pixeld_config.editing import rewrite
+from pixeld_config.errors import fault
 from pixeld_config.importers import with_upload
 from pixeld_config.text import printable
 from pixeld_config.toml.syntax import parse_toml
@@ -162,13 +163,13 @@ class Uploads:
     def _merge(self, halves: dict[Half, bytes], before: str, expected: str, running: str) -> str:
         """Runs in a thread."""
         if running != expected:
-            raise ConfigError([Mistake((), "the config was being changed at that moment", "Upload again.")])
+            raise fault("the config was being changed at that moment", "Upload again.")
         try:
             documents: dict[str, Any] = {
                 half: json.loads(body.decode(errors="replace")) for half, body in halves.items()
             }
         except (ValueError, RecursionError):
-            raise ConfigError([Mistake((), "it is not JSON", "Upload from xLights.")]) from None
+            raise fault("it is not JSON", "Upload from xLights.") from None
         data = parse_toml(before)
         merged = with_upload(data, documents, self._daemon.store.path)
         return before if merged == data else rewrite(before, merged)

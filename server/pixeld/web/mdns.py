@@ -5,14 +5,11 @@ import gc
 import logging
 from collections.abc import AsyncIterator
 from contextlib import AsyncExitStack, asynccontextmanager
-from typing import TYPE_CHECKING
+from importlib import import_module
 
 from pixeld.daemon import Daemon
 
 from .address import Address, mdns_label
-
-if TYPE_CHECKING:
-    from zeroconf.asyncio import AsyncZeroconf
 
 log = logging.getLogger(__name__)
 
@@ -41,8 +38,9 @@ async def announce(daemon: Daemon, address: Address) -> None:
 
 @asynccontextmanager
 async def _registered(name: str, label: str, ips: list[str], port: int) -> AsyncIterator[None]:
-    responder = await asyncio.to_thread(_load)
+    await asyncio.to_thread(import_module, "zeroconf.asyncio")  # too slow for the event loop
     from zeroconf import IPVersion, ServiceInfo
+    from zeroconf.asyncio import AsyncZeroconf
 
     title = name.replace(".", "").encode()[:48].decode(errors="ignore")  # it must fit in one DNS label
     info = ServiceInfo(
@@ -53,13 +51,7 @@ async def _registered(name: str, label: str, ips: list[str], port: int) -> Async
         server=f"{label}.local.",
         parsed_addresses=ips,
     )
-    async with responder(interfaces=ips, ip_version=IPVersion.V4Only) as zeroconf:
+    async with AsyncZeroconf(interfaces=ips, ip_version=IPVersion.V4Only) as zeroconf:
         await zeroconf.async_register_service(info, allow_name_change=True)
         gc.freeze()
         yield
-
-
-def _load() -> "type[AsyncZeroconf]":
-    from zeroconf.asyncio import AsyncZeroconf
-
-    return AsyncZeroconf

@@ -5,8 +5,8 @@ import errno
 import gc
 import logging
 import socket
-from collections.abc import Callable
 from contextlib import suppress
+from importlib import import_module
 from typing import TYPE_CHECKING
 
 from pixeld.daemon import Daemon
@@ -86,7 +86,9 @@ class Site:
         return listener
 
     async def _serve(self, listener: socket.socket, address: Address) -> None:
-        make_app = await asyncio.to_thread(_load)
+        for module in (".app", ".mdns", ".server"):  # in a thread, as they take seconds on a small board
+            await asyncio.to_thread(import_module, module, __package__)
+        from .app import make_app
         from .mdns import announce
         from .server import serving
 
@@ -97,11 +99,3 @@ class Site:
             announcing = group.create_task(announce(self._daemon, address))
             await self._until_moved()
             announcing.cancel()
-
-
-def _load() -> "Callable[[Daemon, str | None], ASGIApp]":
-    """For a thread: these imports take seconds on a small board."""
-    from . import mdns, server  # noqa: F401
-    from .app import make_app
-
-    return make_app

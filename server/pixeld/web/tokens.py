@@ -8,6 +8,7 @@ from pathlib import Path
 
 def token_files() -> list[Path]:
     """Where this user's daemon keeps it: on disk, or else in memory until the next boot."""
+    # Unlike Path.expanduser, this does not raise for a user who has no home.
     state = os.environ.get("XDG_STATE_HOME") or os.path.expanduser("~/.local/state")  # noqa: PTH111
     folders = [_from_systemd("STATE_DIRECTORY") or f"{state}/pixeld"]
     if runtime := _from_systemd("RUNTIME_DIRECTORY"):

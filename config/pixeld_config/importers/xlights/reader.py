@@ -8,7 +8,7 @@ from pathlib import Path
 from xml.etree.ElementTree import Element
 
 from pixeld_config.errors import ConfigError, Mistake, fault
-from pixeld_config.importers.show import MOVE_UP, Report, Show, String, Universe, as_name
+from pixeld_config.importers.show import LEFT_OUT, MOVE_UP, Report, Show, String, Universe, as_name
 from pixeld_config.universes import NUMBERS, UniverseProtocol
 
 from .elements import UnreadableError, count, decimal, read_xml
@@ -19,7 +19,6 @@ _PROTOCOLS: dict[str, UniverseProtocol] = {"E131": "e131", "ArtNet": "artnet"}
 _NOT_PIXELS = re.compile(
     r"dmx(512|-open|-pro)?|opendmx|lor|renard|generic ?serial|pixelnet.*|pwm|.*matrix", re.IGNORECASE
 )
-_LEFT_OUT = "It is left out."
 
 
 def read_show(networks: Path, layout: Path, wanted: str | None, report: Report) -> Show:
@@ -71,7 +70,7 @@ def _universes(controller: Controller, report: Report) -> Iterator[Universe]:
                 message = (
                     f"{network.kind} has no universe {network.universe} of {len(network.channels)} channels"
                 )
-                report(Mistake((), message, "Correct it in xLights."), _LEFT_OUT)
+                report(Mistake((), message, "Correct it in xLights."), LEFT_OUT)
 
 
 class _Reader:
@@ -92,7 +91,7 @@ class _Reader:
         span, owner = self._spans[bisect_right(self._spans, channel, key=lambda span: span[0].start) - 1]
         return owner if channel in span or self._owns_all else None
 
-    def _note(self, name: str, message: str, instead: str = _LEFT_OUT) -> None:
+    def _note(self, name: str, message: str, instead: str = LEFT_OUT) -> None:
         self._report(Mistake((), f"model {name!r}: {message}", ""), instead)
 
     def add(self, name: str, model: Element, placed: Placed | UnreadableError) -> None:
@@ -121,7 +120,7 @@ class _Reader:
             self._note(name, f"it is not on a pixel port ({wiring.get('Protocol')})")
         elif not shape.is_pixels:
             kind = ", ".join(filter(None, map(model.get, ("DisplayAs", "StringType"))))
-            instead = MOVE_UP if count(wiring, "Port") else _LEFT_OUT
+            instead = MOVE_UP if count(wiring, "Port") else LEFT_OUT
             self._note(name, f"it is not a string of pixels ({kind})", instead)
         elif not placed.channels:
             self._note(name, "it has no nodes")
@@ -154,7 +153,7 @@ class _Reader:
         if fatal := [mistake for has_port, mistake in self._broken if has_port or not has_ports]:
             raise ConfigError(fatal[:20], str(source))
         for _, mistake in self._broken:
-            self._report(mistake, _LEFT_OUT)
+            self._report(mistake, LEFT_OUT)
         if ordered and not has_ports:
             self._report(Mistake((), "no model has a port", ""), "All go on port 1, in channel order.")
             return [replace(string, port=1) for string in ordered]
