@@ -23,7 +23,7 @@ WITHOUT_RAW_ACCESS = ["setpriv", "--bounding-set=-sys_rawio"]
 
 SERVER = """
 import sys
-from pixeld_config.outputs import Ws281xOutput
+from pixeld_config.models.outputs import Ws281xOutput
 from pixeld_outputs.driver import OutputError
 from pixeld_outputs.privileges import drop_raw_access
 from pixeld_outputs.ws281x import Ws281xDriver
