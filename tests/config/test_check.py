@@ -3,10 +3,9 @@
 from pathlib import Path
 
 import pytest
-from click.testing import CliRunner
 
-from pixeld.cli import main
 from pixeld_config import load_config
+from tests.support.cli import invoke
 
 EXAMPLES = Path(__file__).parents[2] / "config/examples"
 
@@ -16,7 +15,7 @@ def check(tmp_path):
     def run(chain, top="", command="check"):
         path = tmp_path / "show.toml"
         path.write_text(f'{top}\n[[chains]]\nname = "roof"\noutput = {{ driver = "virtual" }}\n{chain}')
-        return CliRunner().invoke(main, [command, str(path)])
+        return invoke(command, path)
 
     return run
 
@@ -90,14 +89,14 @@ def test_a_bad_config_exits_2_with_every_mistake_and_nothing_else(check, tmp_pat
 
 
 def test_a_missing_file_exits_2(tmp_path):
-    result = CliRunner().invoke(main, ["check", str(tmp_path / "none.toml")])
+    result = invoke("check", tmp_path / "none.toml")
     assert result.exit_code == 2
     assert "cannot read it" in result.stderr
 
 
 @pytest.mark.parametrize("path", sorted(EXAMPLES.glob("*.toml")), ids=lambda path: path.name)
 def test_every_example_passes_with_no_warning(path):
-    result = CliRunner().invoke(main, ["check", str(path)])
+    result = invoke("check", path)
     assert result.exit_code == 0, result.stderr
     assert "warning" not in result.stdout
 

@@ -2,10 +2,12 @@
 
 import re
 import subprocess
+import sys
 from importlib.metadata import version
 
 import pytest
 
+from tests.support.cli import invoke
 from tests.support.daemon import PIXELD, Daemon, pixeld, strip_config
 
 pytestmark = pytest.mark.usefixtures("loopback")
@@ -13,6 +15,31 @@ pytestmark = pytest.mark.usefixtures("loopback")
 
 def test_version():
     assert pixeld("--version").stdout == f"pixeld {version('pixeld')}\n"
+
+
+def test_help_loads_neither_numpy_nor_pydantic():
+    command = [sys.executable, "-X", "importtime", "-m", "pixeld", "--help"]
+    result = subprocess.run(command, capture_output=True, text=True, check=True)
+    loaded = {line.rpartition("|")[2].strip() for line in result.stderr.splitlines()}
+    assert "click" in loaded
+    assert loaded.isdisjoint({"numpy", "pydantic"})
+
+
+@pytest.mark.parametrize(
+    "words",
+    [
+        "send 127.0.0.1 --seconds 0.1 --fps nan",
+        "send 127.0.0.1 --seconds 0.1 --brightness nan",
+        "send 127.0.0.1 --seconds 0.1 --pixels 262145",
+        "send 127.0.0.1 --seconds nan",
+        "test none.toml --brightness nan",
+    ],
+)
+def test_a_number_that_will_not_do_is_refused_by_its_flag(words):
+    result = invoke(*words.split())
+    assert result.exit_code == 2
+    assert "Invalid value for" in result.stderr
+    assert words.split()[-2] in result.stderr
 
 
 @pytest.mark.usefixtures("lan")

@@ -5,9 +5,7 @@ import tomllib
 from dataclasses import dataclass
 from xml.sax.saxutils import quoteattr
 
-from click.testing import CliRunner
-
-from pixeld.cli import main
+from tests.support.cli import invoke
 
 
 def tag(element, inner="", /, **attributes):
@@ -63,10 +61,6 @@ def write(path, document):
     return path
 
 
-def run(*arguments):
-    return CliRunner().invoke(main, list(map(str, arguments)), catch_exceptions=False)
-
-
 @dataclass
 class Imported:
     text: str
@@ -90,16 +84,16 @@ class Imported:
 
 def imported(path, *options):
     """An import that must succeed, and whose result must pass `pixeld check` as it is."""
-    result = run("import", path, *options)
+    result = invoke("import", path, *options)
     assert result.exit_code == 0, result.stderr
     config = (path if path.is_dir() else path.parent) / "imported.toml"
     config.write_bytes(result.stdout_bytes)
-    checked = run("check", config)
+    checked = invoke("check", config)
     assert checked.exit_code == 0, checked.stderr
     return Imported(result.stdout, result.stderr)
 
 
 def refused(path, *options):
-    result = run("import", path, *options)
+    result = invoke("import", path, *options)
     assert (result.exit_code, result.stdout) == (2, "")
     return result.stderr

@@ -9,7 +9,8 @@ from pathlib import Path
 import pytest
 from defusedxml.ElementTree import fromstring
 
-from tests.importers.files import run, tag
+from tests.importers.files import tag
+from tests.support.cli import invoke
 from tests.support.daemon import Daemon, strip_config
 from tests.support.needs import need_programs
 
@@ -24,7 +25,7 @@ def config(segments, settings="", chain=""):
 
 def export(tmp_path, text, *options):
     (tmp_path / "export.toml").write_text(text)
-    return run("export", "qlcplus", tmp_path / "export.toml", *options)
+    return invoke("export", "qlcplus", tmp_path / "export.toml", *options)
 
 
 def color(x, y):

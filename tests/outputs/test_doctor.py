@@ -4,12 +4,11 @@ import socket
 from grp import getgrgid
 
 import pytest
-from click.testing import CliRunner
 
-from pixeld.cli import main
 from pixeld_config import parse_config
 from pixeld_outputs.doctor import examine, survey
 from tests.support.boards import OLD_KERNEL, Tree
+from tests.support.cli import invoke
 from tests.support.daemon import Daemon, pixeld
 from tests.support.needs import need_root
 
@@ -243,7 +242,7 @@ def test_the_command_fails_only_on_a_blocker_and_changes_nothing(tree, service, 
         tree.write("/etc/pixeld/pixeld.toml", service)
     before = contents(tree)
     with tree.attached():
-        result = CliRunner().invoke(main, ["doctor"], catch_exceptions=False)
+        result = invoke("doctor")
     assert result.exit_code == status
     assert words in result.output
     assert contents(tree) == before

@@ -5,12 +5,11 @@ import subprocess
 import tomllib
 
 import pytest
-from click.testing import CliRunner
 
-from pixeld.cli import main
 from pixeld_config import load_config, parse_config
 from pixeld_outputs.devices import check_devices
 from tests.support.boards import Tree
+from tests.support.cli import invoke
 
 AUTO = {"driver": "auto", "gpio": 18}
 
@@ -18,7 +17,7 @@ AUTO = {"driver": "auto", "gpio": 18}
 @pytest.fixture
 def init(tmp_path, board):
     with Tree(tmp_path / "root", board).attached():
-        yield lambda *words: CliRunner().invoke(main, ["init", *map(str, words)], catch_exceptions=False)
+        yield lambda *words: invoke("init", *words)
 
 
 def chain_of(text):

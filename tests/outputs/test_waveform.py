@@ -2,10 +2,9 @@ import re
 import subprocess
 
 import pytest
-from click.testing import CliRunner
 
-from pixeld.cli import main
 from tests.support.boards import Tree
+from tests.support.cli import invoke
 from tests.support.needs import need_programs
 from tests.support.waveform import CORE_CHIPS
 
@@ -24,7 +23,7 @@ PIXELS = [f"#{(n + 1) % 256:02x}{n % 256:02x}{(n + 2) % 256:02x}" for n in range
 def waveform(tmp_path, board):
     def run(*chains, flags=()):
         (path := tmp_path / "pixeld.toml").write_text("".join(chains))
-        return CliRunner().invoke(main, ["waveform", str(path), *map(str, flags)], catch_exceptions=False)
+        return invoke("waveform", path, *flags)
 
     with Tree(tmp_path / "root", board).attached():
         yield run

@@ -212,7 +212,7 @@ def test_the_child_is_light_and_outlives_a_stop_sent_to_the_whole_group(pi, open
 def test_the_child_ends_when_its_parent_dies(pi):
     code = """
 import os
-from pixeld_config.outputs import Ws281xOutput
+from pixeld_config.models.outputs import Ws281xOutput
 from pixeld_outputs.ws281x import Ws281xDriver
 from tests.support.rigs import make_wire
 driver = Ws281xDriver([make_wire("sk6812", 10, Ws281xOutput())])

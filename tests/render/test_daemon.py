@@ -1,9 +1,8 @@
 """From packets to wire bytes, through the real daemon."""
 
 import pytest
-from click.testing import CliRunner
 
-from pixeld.cli import main
+from tests.support.cli import invoke
 from tests.support.daemon import Daemon, pixeld
 from tests.support.packets import ddp, e131
 
@@ -124,7 +123,7 @@ def test_pixeld_test_lights_one_segment_through_its_map(tmp_path):
 def test_pixeld_test_refuses_what_it_cannot_find(tmp_path, options, words):
     path = tmp_path / "show.toml"
     path.write_text(config(props=PROPS, more=PROPS, empty="pixels = 0"))
-    result = CliRunner().invoke(main, ["test", str(path), "--seconds", "0.1", *options])
+    result = invoke("test", path, "--seconds", "0.1", *options)
     assert result.exit_code == 2
     assert words in result.stderr
 

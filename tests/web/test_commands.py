@@ -7,14 +7,10 @@ import subprocess
 
 import httpx
 import pytest
-from click.testing import CliRunner
 
-from pixeld.cli import _client, main
+from pixeld.cli import _client
+from tests.support.cli import invoke
 from tests.support.daemon import PIXELD, Daemon, strip_config
-
-
-def run(*arguments):
-    return CliRunner().invoke(main, list(map(str, arguments)))
 
 
 @pytest.fixture(autouse=True)
@@ -32,30 +28,30 @@ def test_a_plain_run_is_found_at_once_and_stops_cleanly_with_viewers(tmp_path):
     with Daemon(tmp_path, strip_config(2, web=True)) as daemon:
         viewer = socket.create_connection(("127.0.0.1", 8080))  # straight after "ready", with no second try
         token = (tmp_path / "state" / "pixeld" / "token").read_text().strip()
-        assert run("token").stdout == f"http://127.0.0.1:8080/#token={token}\n"
+        assert invoke("token").stdout == f"http://127.0.0.1:8080/#token={token}\n"
 
-        status = json.loads(run("status", "--json", daemon.config).stdout)
-        problem, shown = status["problems"][0], run("status")
+        status = json.loads(invoke("status", "--json", daemon.config).stdout)
+        problem, shown = status["problems"][0], invoke("status")
         assert shown.exit_code == 0
         assert f"problem: {problem['message']}\n  fix: {problem['fix']}\n" in shown.stdout
 
         def sender_line():
             daemon.show("e131", bytes(6), name=b"desk\x1b[2J\nNo problems.")
-            return re.search("^sender .*", run("status").stdout, re.MULTILINE)
+            return re.search("^sender .*", invoke("status").stdout, re.MULTILINE)
 
         assert daemon.wait(sender_line)[0].startswith(r"sender desk\x1b[2J\nNo problems. 127.0.0.1: E1.31")
 
         with viewer:
             viewer.sendall(b"PUT /api/config HTTP/1.1\r\nHost: localhost\r\nContent-Length: 9\r\n")
             viewer.sendall(f"Authorization: Bearer {token}\r\n\r\n".encode())
-            run("status")
+            invoke("status")
             assert daemon.stop() == 0
         assert token not in daemon.log
         assert "Traceback" not in daemon.log
 
-    assert run("status").exit_code == 1
-    assert "does not answer at 127.0.0.1:8080" in run("status").stderr
-    assert token in run("token").stdout
+    assert invoke("status").exit_code == 1
+    assert "does not answer at 127.0.0.1:8080" in invoke("status").stderr
+    assert token in invoke("token").stdout
 
 
 def test_the_service_is_found_with_no_arguments_even_if_its_file_is_now_broken(lan, tmp_path):
@@ -64,9 +60,9 @@ def test_the_service_is_found_with_no_arguments_even_if_its_file_is_now_broken(l
     (tmp_path / "state/pixeld/token").write_text("left-by-a-plain-run")
     config = strip_config(2, bind="0.0.0.0", web=True).replace("mdns = false", "mdns = false\nport = 80")
     with Daemon(tmp_path / "etc", config, env={"STATE_DIRECTORY": str(tmp_path / "lib")}) as daemon:
-        assert run("token").stdout == f"http://{lan}/#token={(tmp_path / 'lib/token').read_text()}"
+        assert invoke("token").stdout == f"http://{lan}/#token={(tmp_path / 'lib/token').read_text()}"
         daemon.reload("chains = [")
-        assert "not reloaded" in run("status").stdout
+        assert "not reloaded" in invoke("status").stdout
 
 
 @pytest.mark.usefixtures("loopback")

@@ -1,8 +1,19 @@
 """The options that several commands share."""
 
+import math
 from collections.abc import Sequence
+from typing import Any
 
 import click
+
+
+class Number(click.FloatRange):
+    """click's own range lets "nan" through, as it is neither below nor above any bound."""
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        if math.isnan(number := super().convert(value, param, ctx)):
+            self.fail(f"{value!r} is not a number.", param, ctx)
+        return number
 
 
 class _Patterns(click.Choice[str]):
@@ -20,5 +31,5 @@ class _Patterns(click.Choice[str]):
 
 pattern_option = click.option("--pattern", type=_Patterns(), default="chase", show_default=True)
 seconds_option = click.option(
-    "--seconds", type=click.FloatRange(0, min_open=True), help="Stop after this long.  [default: at Ctrl-C]"
+    "--seconds", type=Number(0, min_open=True), help="Stop after this long.  [default: at Ctrl-C]"
 )

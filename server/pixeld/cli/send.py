@@ -6,7 +6,7 @@ from contextlib import suppress
 
 import click
 
-from ._options import pattern_option, seconds_option
+from ._options import Number, pattern_option, seconds_option
 
 
 @click.command()
@@ -20,8 +20,8 @@ from ._options import pattern_option, seconds_option
 @pattern_option
 @click.option("--pixels", type=click.IntRange(1), default=1024, show_default=True)
 @click.option("--rgbw", is_flag=True, help="Send four channels a pixel.")
-@click.option("--brightness", type=click.FloatRange(0, 1), default=0.2, show_default=True)
-@click.option("--fps", type=click.FloatRange(0.1, 1000), default=30, show_default=True)
+@click.option("--brightness", type=Number(0, 1), default=0.2, show_default=True)
+@click.option("--fps", type=Number(0.1, 1000), default=30, show_default=True)
 @click.option("--first-universe", type=int, help="[default: 1 for E1.31, 0 for Art-Net]")
 @click.option("--channels-per-universe", type=click.IntRange(1, 512), default=510, show_default=True)
 @click.option("--first-channel", type=click.IntRange(1, 2**31), default=1, show_default=True, help="For DDP.")

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import click
 
-from ._options import pattern_option, seconds_option
+from ._options import Number, pattern_option, seconds_option
 
 if TYPE_CHECKING:
     from pixeld.render import Pattern
@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 @pattern_option
 @click.option("--chain", metavar="NAME", help="Only this chain.")
 @click.option("--segment", metavar="NAME", help="Only this segment.")
-@click.option("--brightness", type=click.FloatRange(0, 1), help="[default: 0.2, or 1 under a power limit]")
+@click.option("--brightness", type=Number(0, 1), help="[default: 0.2, or 1 under a power limit]")
 @seconds_option
 def command(  # noqa: PLR0913
     *,

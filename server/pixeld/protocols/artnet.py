@@ -1,9 +1,9 @@
 """Art-Net 4."""
 
-import socket
 import struct
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
+from ipaddress import IPv4Address
 from itertools import groupby
 
 from .packets import MalformedError, PacketError, fit
@@ -120,7 +120,7 @@ def build_poll_replies(node: Node, poll: ArtPoll) -> list[bytes]:
 
 def _poll_reply(node: Node, bind_index: int, universes: Sequence[int]) -> bytes:
     """One reply, for up to four universes that share their Net and Sub-Net."""
-    address, first = socket.inet_aton(node.address), universes[0] if universes else 0
+    address, first = IPv4Address(node.address).packed, universes[0] if universes else 0
     fields = {
         0: _ID + struct.pack("<H4sH", _POLL_REPLY, address, PORT),
         16: bytes([0, 1, first >> 8, first >> 4 & 0xF, 0x00, 0xFF]),  # firmware, Net, Sub-Net, OEM unknown

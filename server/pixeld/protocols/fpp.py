@@ -1,7 +1,7 @@
 """FPP's ping, the only answer from which xLights takes a controller's number of channels."""
 
-import socket
 import struct
+from ipaddress import IPv4Address
 
 from .packets import fit
 
@@ -17,5 +17,5 @@ _UNKNOWN_HARDWARE = 0  # which keeps us out of FPP Connect, as we play no sequen
 
 def build_ping(name: str, address: str, version: str, channels: int) -> bytes:
     texts = fit(name, 65), fit(version, 41), b"pixeld", b"0-%d" % (channels - 1)
-    body = _BODY.pack(_VERSION, 0, _UNKNOWN_HARDWARE, 0, 0, _BRIDGE, socket.inet_aton(address), *texts)
+    body = _BODY.pack(_VERSION, 0, _UNKNOWN_HARDWARE, 0, 0, _BRIDGE, IPv4Address(address).packed, *texts)
     return _HEADER.pack(b"FPPD", _PING, len(body)) + body
