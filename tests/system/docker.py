@@ -118,8 +118,8 @@ def check(project, container):
 
     link = output("podman", "exec", container, "pixeld", "token")
     show.rename("garden", link.rpartition("=")[2])
-    output("podman", "stop", container)
-    assert inspect()["State"]["ExitCode"] == 0
+    output("podman", "stop", "--time=10", container)  # as Docker allows
+    assert inspect()["State"]["ExitCode"] == 0, inspect()
     assert not any(show.traced(folder)[-1])
     assert not healthy()
     passed("a stop blanks the chain and exits 0")

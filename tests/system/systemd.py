@@ -247,9 +247,12 @@ def ws281x(machine):
     shutil.copy(shim(), machine.root / "usr/lib/fakepi.so")
     machine.add_to_unit(
         "Environment=LD_PRELOAD=/usr/lib/fakepi.so FAKEPI=/var/lib/pixeld/fakepi",
-        "ExecStartPre=sh -c 'test ! -e /etc/pixeld/raw || LD_PRELOAD= exec test -w /dev/mem -a -w /dev/vcio'",
+        *(
+            f"ExecStartPre=env -u LD_PRELOAD sh -ec 'test -f {stand_in}; : <>{stand_in}'"
+            for stand_in in ("/dev/mem", "/dev/vcio")
+        ),
     )
-    machine.run("chown -R pixeld: /var/lib/pixeld; touch /etc/pixeld/raw")
+    machine.run("chown -R pixeld: /var/lib/pixeld")
     machine.run("install -m 640 -g kmem /dev/null /dev/mem; install -m 600 /dev/null /dev/vcio")
     machine.run("""sed -i 's/^dependencies = \\[/&"rpi_ws281x",/' /src/pyproject.toml""")  # as on ARM
     machine.config.write_text(re.sub("driver = .*", 'driver = "ws281x", gpio = 18 }', show.CONFIG))
