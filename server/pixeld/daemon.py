@@ -15,9 +15,9 @@ from .engine import Engine
 from .inputs.base import Join, Request
 from .protocols.packets import Origin
 from .status import Finding, Monitor
-from .status.finding import REPORT_IT
 from .store import Store
 from .systemd import notify
+from .worker import REPORT_IT
 
 log = logging.getLogger(__name__)
 

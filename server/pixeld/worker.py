@@ -11,6 +11,7 @@ from pathlib import Path
 log = logging.getLogger(__name__)
 
 STALL_SECONDS = 5.0
+REPORT_IT = "Report it, with the log."  # the fix for a bug in pixeld
 
 
 class Worker(ABC):

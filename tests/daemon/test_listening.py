@@ -42,6 +42,32 @@ def test_multicast_goes_past_the_kernels_twenty_groups_a_socket(tmp_path):
         daemon.wait(lambda: daemon.wire() == grb(data), "all 61 universes")
 
 
+@pytest.mark.usefixtures("lan")
+def test_multicast_that_starts_one_universe_off_is_noticed(tmp_path):
+    with Daemon(tmp_path, strip_config(170, bind="0.0.0.0")) as daemon:
+        numbers = iter(range(10_000))
+
+        def noticed():
+            multicast(daemon, frame("e131", noise(170), next(numbers), first=2))
+            return "input.e131.first_universe = 2" in daemon.log
+
+        daemon.wait(noticed, "the fix")
+
+
+def test_silence_names_a_port_that_another_program_has_opened_too(tmp_path, loopback):
+    with Daemon(tmp_path, strip_config(1, web=True)) as daemon:
+        assert "Another program" not in str(daemon.status()["problems"])
+        with udp.listen(loopback, 4048):
+            daemon.wait(lambda: "also has UDP port 4048" in str(daemon.status()["problems"]))
+
+
+def test_a_ddp_read_that_is_not_supported_gets_an_empty_reply(tmp_path, loopback):
+    with Daemon(tmp_path, strip_config(1)), socket.socket(type=socket.SOCK_DGRAM) as sock:
+        sock.settimeout(30)
+        sock.sendto(bytes.fromhex("42 00 00 f6 00000000 0000"), (loopback, 4048))
+        assert sock.recv(1500)[:10] == bytes.fromhex("45 00 00 f6 00000000 0000")
+
+
 def test_sync_is_heard_on_its_own_group_when_the_data_is_unicast(tmp_path, lan):
     with Daemon(tmp_path, strip_config(1, bind="0.0.0.0", web=True)) as daemon:
         numbers = iter(range(10_000))

@@ -19,9 +19,16 @@ BIN = Path(__file__).parent.parent / "bin"
         ("qlcplus-send", "qlcplus", 1024, "--protocol artnet --first-universe 0"),
         ("qlcplus-send", "qlcplus", 1024, "--protocol e131 --first-universe 1 --interface lo"),
         ("ola-send", "olad", 680, "--protocol artnet --first-universe 0"),  # it has only four universes
+        ("ola-send", "olad", 680, "--protocol artnet --first-universe 0 --to discovered"),
         ("ola-send", "olad", 1024, "--protocol e131 --first-universe 1"),
     ],
-    ids=["QLC+ Art-Net broadcast", "QLC+ E1.31 multicast", "OLA Art-Net broadcast", "OLA E1.31 multicast"],
+    ids=[
+        "QLC+ Art-Net broadcast",
+        "QLC+ E1.31 multicast",
+        "OLA Art-Net broadcast",
+        "OLA Art-Net to the nodes that answer",
+        "OLA E1.31 multicast",
+    ],
 )
 @pytest.mark.usefixtures("lan")
 def test_the_wire_carries_what_the_sender_was_given(tmp_path, script, program, pixels, arguments):

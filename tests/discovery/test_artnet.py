@@ -79,7 +79,7 @@ def test_a_console_that_opened_the_port_first_on_this_machine_gets_its_reply(lan
     with Daemon(tmp_path, strip_config(1, bind=EVERYWHERE)):
         console.sendto(art_poll(), ("192.0.2.255", 6454))
         reply, origin = next_reply(console)
-    assert (reply.address, origin) == (lan, (lan, 6454))
+    assert (reply.address, origin) == (lan, ("127.0.0.1", 6454))  # OLA ignores its own address
 
 
 @pytest.mark.parametrize(

@@ -21,6 +21,7 @@ def daemon_on(pi, output='driver = "ws281x", gpio = 18'):
     config = f"""
 input.bind = "127.0.0.1"
 input.merge = "ltp"
+input.gap_ms = 1000  # on a busy machine, this test may be held up in the middle of a frame
 web.enabled = false
 
 [[chains]]

@@ -90,10 +90,17 @@ def test_ddp_offsets_may_be_show_wide_or_our_own(settings, landing, offset):
 def test_ddp_from_offset_0_lands_right_however_the_controller_is_padded(before, after):
     """The props start at channel 100 of the show, and the controller at 100 or at 1."""
     core = Core(1024, ddp={"first_channel": 100, "also_from_one": True})
-    for data in (bytes(3072), noise(3072)):
+    for data in (bytes(3072), b"\xff" * 3072, noise(3072)):  # the first light may be needed as a clue
         core.show("ddp", bytes(before) + data + bytes(after))
         core.wait(0.025)
     assert core.look == noise(3072)
+
+
+@pytest.mark.parametrize(("first", "size"), [(150, 512), (300, 1024), (600, 1200)])
+def test_an_oversized_controller_that_numbers_from_1_lands_right_while_its_first_prop_is_dark(first, size):
+    core, data = Core(100, ddp={"first_channel": first, "also_from_one": True}), bytes(150) + b"\xff" * 150
+    core.show("ddp", data.ljust(size, b"\0"))
+    assert core.look == data
 
 
 def test_a_ddp_packet_that_straddles_the_first_channel_is_cut():
@@ -150,3 +157,18 @@ def test_art_net_drops_only_numbered_packets_that_are_behind(last, new, taken):
     core = Core(1)
     core.send("artnet", art_dmx(0, b"old", last), art_dmx(0, b"new", new))
     assert core.look == (b"new" if taken else b"old")
+
+
+def test_an_art_net_sender_that_starts_again_is_heard_at_once():
+    core = Core(1)
+    core.send("artnet", art_dmx(0, b"old", 4), apart=1)
+    core.send("artnet", art_dmx(0, b"new", 1))
+    assert core.look == b"new"
+
+
+def test_one_art_net_counter_may_serve_all_universes():
+    """In pyartnet it does, so a universe that seldom changes can seem to go back."""
+    core = Core(2, channels_per_universe=3)
+    core.send("artnet", art_dmx(1, b"old", 10), *(art_dmx(0, b"abc", n % 255 + 1) for n in range(10, 259)))
+    core.send("artnet", art_dmx(1, b"new", 5), apart=0.05)
+    assert (core.look, core.drops) == (b"abcnew", {})

@@ -6,6 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from pixeld.protocols.packets import Origin
 from tests.support.core import Core
 from tests.support.packets import art_dmx, art_sync, ddp, e131, e131_sync, frame
 
@@ -86,9 +87,10 @@ def test_a_repeat_ends_the_frame_only_if_its_data_differs():
 
 @pytest.mark.parametrize("protocol", UNIVERSE_PROTOCOLS)
 @pytest.mark.parametrize("joined_at", range(1, 6))
-def test_joining_a_gapless_stream_mid_frame_soon_stops_tearing(protocol, joined_at):
-    core = Core(6 * 170)
-    packets = [packet for number in range(1, 11) for packet in frame(protocol, flat(number) * 6, number)]
+@pytest.mark.parametrize("listed", [[1, 2, 3, 4, 5, 6], [6, 2, 4, 3, 5, 1]])
+def test_joining_a_gapless_stream_mid_frame_soon_stops_tearing(protocol, joined_at, listed):
+    core = Core(6 * 170, **{protocol: {"universes": listed}})
+    packets = [packet for n in range(1, 11) for packet in frame(protocol, flat(n) * 6, n, first=1)]
     core.send(protocol, *packets[joined_at:], apart=0.004)
     assert core.frames[-8:] == [flat(number) * 6 for number in range(3, 11)]
 
@@ -155,10 +157,18 @@ def test_a_sync_universe_that_the_data_does_not_name_is_a_setting(settings, held
     assert ("239.255.0.9" in core.intake.e131.groups) == held
 
 
+def test_a_program_on_this_machine_may_send_its_data_and_its_sync_from_two_addresses():
+    core = Core(1)
+    core.send("e131", e131(1, b"aaa", 1, sync=9), source="127.0.0.1")
+    core.intake.receive("e131", [(e131_sync(9), Origin("192.0.2.1", local="192.0.2.1"))], core.now)
+    core.send("e131", e131(1, b"bbb", 2, sync=9), source="127.0.0.1")
+    assert (core.look, core.drops) == (b"aaa", {})
+
+
 def test_the_group_of_a_named_sync_address_is_joined():
     core = Core(340)
     core.send("e131", e131(1, flat(1), sync=63999))
-    assert core.intake.e131.groups == {"239.255.0.1", "239.255.0.2", "239.255.249.255"}
+    assert core.intake.e131.groups >= {"239.255.0.1", "239.255.0.2", "239.255.249.255"}
     assert core.requests
 
 

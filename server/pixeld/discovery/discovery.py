@@ -14,6 +14,8 @@ import asyncio
 from dataclasses import replace
 
 from pixeld.engine import Engine
+from pixeld.inputs.base import Question
+from pixeld.net.receiver import LOOPBACK
 from pixeld.protocols import artnet, ddp, fpp
 from pixeld.protocols.packets import Origin
 from pixeld.render import Pattern
@@ -26,8 +28,6 @@ STEP_SECONDS = 0.1
 BURST, BURST_SECONDS = 32, 0.005  # a long run of replies is paced, so that no buffer overflows
 THIS_MACHINE = "127.255.255.255"
 
-Request = artnet.ArtPoll | artnet.ArtAddress | ddp.Query
-
 
 class Discovery:
     """Made on the event loop, where it also answers. It does nothing until it is asked."""
@@ -37,14 +37,14 @@ class Discovery:
         self._loop = asyncio.get_running_loop()
         self._limiter = Limiter()
 
-    def ask(self, request: Request, origin: Origin, now: float) -> None:
+    def ask(self, request: Question, origin: Origin, now: float) -> None:
         """Called on the receive thread."""
         universes = 0 if isinstance(request, ddp.Query) else len(self._engine.layout.universes["artnet"])
         asker = origin.address, type(request).__name__
         if self._limiter.admit(asker, min(universes, artnet.MAX_REPLIES), now):
             self._loop.call_soon_threadsafe(self._answer, request, origin)
 
-    def _answer(self, request: Request, origin: Origin) -> None:
+    def _answer(self, request: Question, origin: Origin) -> None:
         if isinstance(request, artnet.ArtPoll):
             self._describe_node(request, origin)
         elif isinstance(request, artnet.ArtAddress):
@@ -58,6 +58,8 @@ class Discovery:
         elif request.target == ddp.CONFIG and origin.unicast:
             config = {"ip": origin.local}
             self._loop.call_later(STEP_SECONDS, self._reply, origin, ddp.CONFIG, {"config": config})
+        elif origin.unicast:
+            self._reply(origin, request.target, None)
 
     def _reply(self, origin: Origin, target: int, document: object) -> None:
         packet = ddp.build_reply(target, document)
@@ -97,12 +99,13 @@ class Discovery:
 
     def _send_replies(self, replies: list[bytes], origin: Origin) -> None:
         # Art-Net says port 6454, but some programs listen only where they asked from.
-        listeners = {(origin.address, artnet.PORT), (origin.address, origin.port)}
+        ways = {(origin.local, (origin.address, port)) for port in (artnet.PORT, origin.port)}
         if origin.address == origin.local:
             # The asker shares the port with us, and only a broadcast is sure to reach both.
-            listeners.add((THIS_MACHINE, artnet.PORT))
+            # OLA and QLC+ ignore a node at their own address, so this one comes from loopback.
+            ways.add((LOOPBACK, (THIS_MACHINE, artnet.PORT)))
         for reply in replies[:BURST]:
-            for listener in listeners:
-                self._engine.receiver.send("artnet", reply, origin.local, listener)
+            for source, to in ways:
+                self._engine.receiver.send("artnet", reply, source, to)
         if replies[BURST:]:
             self._loop.call_later(BURST_SECONDS, self._send_replies, replies[BURST:], origin)

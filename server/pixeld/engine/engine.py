@@ -101,7 +101,7 @@ class Engine:
         with suppress(OSError):  # out of files or memory: the old list serves meanwhile
             if (links := interfaces(settings.bind)) != self.interfaces:
                 self.interfaces, self.bridged = links, on_container_bridge()
-        addresses = {sender.sync_address for sender in self.intake.mixer.senders.copy().values()} - {0}
+        addresses = {sender.sync_address for sender in self.intake.mixer.snapshot()} - {0}
         if addresses != self._sync_addresses:
             with self.lock:
                 self._sync_addresses, self._groups = addresses, self.intake.e131.groups
@@ -109,7 +109,7 @@ class Engine:
 
     def _heard_groups(self) -> set[str]:
         now, heard = time.monotonic(), set[int]()
-        for sender in self.intake.mixer.senders.copy().values():
+        for sender in self.intake.mixer.snapshot():
             if sender.identity.protocol == "e131":
                 heard.update(sender.parts.copy(), [sender.sync_address] if now < sender.synced_until else [])
         return set(map(e131.group, heard))

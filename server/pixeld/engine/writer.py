@@ -11,7 +11,7 @@ import numpy as np
 
 from pixeld.frames.frame import Frame
 from pixeld.render import ChainRenderer, Controls
-from pixeld.worker import Worker
+from pixeld.worker import REPORT_IT, Worker
 from pixeld_outputs.driver import Bytes, Driver, OutputError, Wire
 
 log = logging.getLogger(__name__)
@@ -98,7 +98,7 @@ class Writer(Worker):
                 if not logged:
                     log.exception("%s met a bug in pixeld", self.name)
                 logged = True
-                self.fault = OutputError(f"pixeld has a bug ({error!r})", "Report it, with the log.")
+                self.fault = OutputError(f"pixeld has a bug ({error!r})", REPORT_IT)
             else:
                 return
             self.tried = True

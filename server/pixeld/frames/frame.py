@@ -18,3 +18,8 @@ class Frame:
     @classmethod
     def dark(cls, size: int) -> "Frame":
         return cls(np.zeros(size, np.uint8), np.zeros(size, np.bool_), 0.0, range(0))
+
+
+def resized(channels: NDArray[np.uint8], size: int) -> NDArray[np.uint8]:
+    """Cut short, or filled up with zeros."""
+    return np.frombuffer(channels.tobytes()[:size].ljust(size, b"\0"), np.uint8)

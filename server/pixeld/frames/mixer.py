@@ -7,7 +7,7 @@ import numpy as np
 
 from pixeld_config import Layout
 
-from .frame import Frame
+from .frame import Frame, resized
 from .mix import Mix
 from .sender import Identity, Sender
 
@@ -37,8 +37,7 @@ class Mixer:
         for sender in self.senders.values():
             sender.configure(size, self._settings.gap_ms / 1000)
         self._plan()
-        levels = np.frombuffer(self.frame.levels.tobytes()[:size].ljust(size, b"\0"), np.uint8)
-        self.frame = Frame(levels, self.mix.live, self.frame.time, range(0))
+        self.frame = Frame(resized(self.frame.levels, size), self.mix.live, self.frame.time, range(0))
 
     def admit(
         self, identity: Identity, priority: int, timeout: float, mapped: Collection[int]
@@ -55,6 +54,10 @@ class Mixer:
         sender.priority = priority
         sender.configure(len(self.used), self._settings.gap_ms / 1000)
         return sender
+
+    def snapshot(self) -> list[Sender]:
+        """The senders, for another thread."""
+        return list(self.senders.copy().values())
 
     @property
     def due(self) -> float:

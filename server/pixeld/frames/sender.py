@@ -7,6 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .frame import resized
+
 RECENT_SECONDS = 3.0  # a frame is expected to bring every part that came within this time
 ECHO_SECONDS = 0.002  # unchanged data this soon after a frame is the tail of its burst, not a new frame
 FIRST_GAPS = 3  # a first frame is given longer: OLA stumbles for 15 ms after its first packet
@@ -66,6 +68,7 @@ class Sender:
         self.frames = 0
         self.pending = False  # a frame has begun
         self.synced_until = -inf
+        self.sequence = 0  # of its last packet, whatever the part
         self.sync_address = 0
         self.sync_sequence: int | None = None
 
@@ -77,15 +80,15 @@ class Sender:
         self._come: set[int] = set()  # the parts of the pending frame
         self._awaited = set(mapped)  # with no history, a frame is whole once all that is mapped has come
         self._began_at = self._news_at = self._ended_at = -inf
-        self._last_start = -1
+        self._last_key = -1
         self._ascent = 0  # parts that have come in ascending order without a pause
 
     def configure(self, size: int, gap: float) -> None:
         """Fit a channel space of `size`, and end a frame after `gap` seconds of quiet."""
         self._gap = gap
         self._staged = self._staged[:size].ljust(size, b"\0")
-        self.levels = np.frombuffer(self.levels.tobytes()[:size].ljust(size, b"\0"), np.uint8)
-        self.ranks = np.frombuffer(self.ranks.tobytes()[:size].ljust(size, b"\0"), np.uint8)
+        self.levels = resized(self.levels, size)
+        self.ranks = resized(self.ranks, size)
 
     @property
     def due(self) -> float:
@@ -108,10 +111,10 @@ class Sender:
     def write(self, part: Part, data: bytes, priority: int, now: float) -> None:
         """Stage a part's levels. This runs for every packet, so whatever is unusual is handled apart."""
         key, start = part.key, part.start
-        if start <= self._last_start or now - self.heard > self._gap:
+        if key <= self._last_key or now - self.heard > self._gap:
             self._wrap(now)
         self._ascent += 1
-        self._last_start = start
+        self._last_key = key
         part.heard = self.heard = now
 
         if len(data) != part.length or priority != part.priority:

@@ -2,12 +2,13 @@
 
 from pixeld.frames.sender import Part, Sender
 from pixeld.protocols import artnet
-from pixeld.protocols.packets import Origin, PacketError, sequence_step
+from pixeld.protocols.packets import Origin, PacketError, is_behind
 from pixeld_config import Layout
 
 from .base import UniverseInput
 
 SYNC_SECONDS = 4.0
+LATEST_SECONDS = 0.9  # no packet is held up for longer: by then, a lower number is a sender's new start
 
 
 class ArtNetInput(UniverseInput):
@@ -30,14 +31,12 @@ class ArtNetInput(UniverseInput):
             part = sender and sender.parts.get(message.universe)
             if not (sender and part) or self._cancelling:
                 sender, part = self._begin(sender, message, origin, now)
-            # 0 means "not numbered", and some senders repeat one number.
-            if (
-                message.sequence
-                and part.sequence
-                and -20 < sequence_step(message.sequence, part.sequence) < 0
-            ):
-                raise PacketError("out_of_order")
-            part.sequence = message.sequence
+            sequence = message.sequence
+            if sequence and part.sequence and is_behind(sequence, part.sequence):  # 0 is "not numbered"
+                shared = sequence == sender.sequence % 255 + 1  # one counter may serve all its universes
+                if not shared and now - part.heard < LATEST_SECONDS:
+                    raise PacketError("out_of_order")
+            part.sequence = sender.sequence = sequence
             sender.write(part, message.data, self._priority, now)
         elif isinstance(message, artnet.ArtSync):
             if sender is None:

@@ -18,7 +18,8 @@ class Join:
     """A sender has named a sync address, whose multicast group is now wanted."""
 
 
-Request = artnet.ArtPoll | artnet.ArtAddress | ddp.Query | Join
+Question = artnet.ArtPoll | artnet.ArtAddress | ddp.Query
+Request = Question | Join
 Ask = Callable[[Request, Origin, float], None]
 
 

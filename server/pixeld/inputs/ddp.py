@@ -1,6 +1,7 @@
 """DDP's receiver rules."""
 
-from weakref import WeakKeyDictionary, WeakSet
+from dataclasses import dataclass
+from weakref import WeakKeyDictionary
 
 from pixeld.frames.mixer import Mixer
 from pixeld.frames.sender import Part, Sender
@@ -16,6 +17,15 @@ MAX_PARTS = 4096
 _UNKNOWN_PARTS = (-1,)
 
 
+@dataclass(slots=True)
+class _FromZero:
+    """What a sender that writes from offset 0 has shown of its numbering."""
+
+    reach: int = 0
+    lit_before: bool = False  # in offsets that only a sender that numbers from our first channel uses
+    lit_after: bool = False  # in offsets that only a show-wide one uses
+
+
 class DdpInput(Input):
     """A sender is an IP address, and each offset that it writes to is a part."""
 
@@ -25,8 +35,7 @@ class DdpInput(Input):
     def __init__(self, mixer: Mixer, ask: Ask) -> None:
         super().__init__(mixer, ask)
         self._base = 0  # the sender's offset of our channel 1
-        self._reach: WeakKeyDictionary[Sender, int] = WeakKeyDictionary()  # of those that start at 0
-        self._lit_below: WeakSet[Sender] = WeakSet()  # those that have sent light before the base
+        self._from_zero: WeakKeyDictionary[Sender, _FromZero] = WeakKeyDictionary()
 
     def configure(self, layout: Layout) -> None:
         settings = layout.config.input.ddp
@@ -34,6 +43,7 @@ class DdpInput(Input):
         self._settings, self._base, self._used = settings, settings.first_channel - 1, layout.used
         self._end = layout.used[-1][-1] if layout.used else 0
         self.strays.clear()
+        self._from_zero.clear()
         for sender in self.senders:
             sender.lose([p for p in sender.parts.values() if moved or p.start + p.length > self._end])
             for part in sender.parts.values():
@@ -53,12 +63,12 @@ class DdpInput(Input):
 
     def base_of(self, sender: Sender | None) -> int:
         """The offset at which a sender puts our channel 1."""
-        reach = self._reach.get(sender) if sender and self._settings.also_from_one else None
-        if reach is None:
+        seen = self._from_zero.get(sender) if sender else None
+        if seen is None:
             return self._base
-        # Data from offset 0 is show-wide after all if it ends with our channels, or is padded round them.
-        last = self._base + self._end
-        return self._base if reach == last or (reach > last and sender not in self._lit_below) else 0
+        # A show that starts at channel 1 sends from offset 0 too, with nothing before our first channel.
+        show_wide = not seen.lit_before and (seen.lit_after or seen.reach == self._base + self._end)
+        return self._base if show_wide else 0
 
     def _write(self, offset: int, data: bytes, origin: Origin, now: float) -> None:
         sender = self._senders.get(("ddp", origin.address, b""))
@@ -89,8 +99,9 @@ class DdpInput(Input):
     def _learn_numbering(self, sender: Sender, offset: int, data: bytes) -> None:
         """A sender that writes to offset 0 numbers from our first channel, until a frame says otherwise."""
         if not sender.pending and (offset == self._base or offset >= self._end):
-            self._reach.pop(sender, None)
-        elif offset == 0 or sender in self._reach:
-            self._reach[sender] = max(self._reach.get(sender, 0), offset + len(data))
-            if offset < self._base and data[: self._base - offset].strip(b"\0"):
-                self._lit_below.add(sender)
+            self._from_zero.pop(sender, None)
+        elif offset == 0 or sender in self._from_zero:
+            seen = self._from_zero.setdefault(sender, _FromZero())
+            seen.reach = max(seen.reach, offset + len(data))
+            seen.lit_before |= bool(data[: max(0, self._base - offset)].strip(b"\0"))
+            seen.lit_after |= bool(data[max(0, self._end - offset) :].strip(b"\0"))

@@ -4,12 +4,13 @@ from math import inf
 
 from pixeld.frames.sender import Part, Sender
 from pixeld.protocols import e131
-from pixeld.protocols.packets import Origin, PacketError, sequence_step
+from pixeld.protocols.packets import Origin, PacketError, is_behind
 from pixeld_config import Layout
 
 from .base import Join, UniverseInput
 
 SYNC_SECONDS = 2.5
+NEIGHBOURS = 4  # unmapped universes to listen to on each side, or a multicast sender's mistake stays unseen
 
 
 class E131Input(UniverseInput):
@@ -25,13 +26,19 @@ class E131Input(UniverseInput):
     @property
     def groups(self) -> set[str]:
         """The multicast groups to be in. Sync travels on its own, even when the data is unicast."""
-        syncs = {self._unnamed_sync, *(sender.sync_address for sender in self.senders)} - {0}
-        return {e131.group(universe) for universe in (*self._universes, *syncs)} if self._universes else set()
+        if not self._universes:
+            return set()
+        low, high = min(self._universes), max(self._universes)
+        wanted = {*range(low - NEIGHBOURS, low), *self._universes, *range(high + 1, high + 1 + NEIGHBOURS)}
+        wanted |= {self._unnamed_sync, *(sender.sync_address for sender in self.senders)}
+        return {e131.group(universe) for universe in wanted if universe in e131.UNIVERSES}
 
     def receive(self, packet: bytes, origin: Origin, now: float) -> None:
         message = e131.parse(packet)
         sender = self._senders.get(("e131", origin.address, message.cid))
         if isinstance(message, e131.Sync):
+            if not sender and origin.address == origin.local:  # a program here, whose data takes loopback
+                sender = self._senders.get(("e131", "127.0.0.1", message.cid))
             self._sync(sender, message, now)
             return
         part = sender and sender.parts.get(message.universe)
@@ -46,7 +53,9 @@ class E131Input(UniverseInput):
         if not (sender and part):
             sender, part = self._begin(sender, message, origin, now)
             sender.name = e131.source_name(packet)
-        elif part.sequence is not None and -20 < sequence_step(message.sequence, part.sequence) <= 0:
+        elif part.sequence is not None and (
+            message.sequence == part.sequence or is_behind(message.sequence, part.sequence)
+        ):
             raise PacketError("out_of_order")
         part.sequence = message.sequence
 
@@ -68,7 +77,7 @@ class E131Input(UniverseInput):
     def _sync(self, sender: Sender | None, sync: e131.Sync, now: float) -> None:
         if sender is None or sync.address != sender.sync_address:
             raise PacketError("stray_sync")
-        if sender.sync_sequence is not None and -20 < sequence_step(sync.sequence, sender.sync_sequence) < 0:
+        if sender.sync_sequence is not None and is_behind(sync.sequence, sender.sync_sequence):
             raise PacketError("out_of_order")
         sender.sync_sequence = sync.sequence
         sender.sync(now, SYNC_SECONDS)

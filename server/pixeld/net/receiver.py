@@ -4,6 +4,7 @@ import selectors
 import socket
 import threading
 import time
+from collections import Counter
 from contextlib import suppress
 from typing import NamedTuple
 
@@ -12,8 +13,9 @@ from pixeld.worker import Worker
 from pixeld_config.models.inputs import Input
 
 from . import udp
+from .recvmmsg import BATCH
 
-ANY = "0.0.0.0"
+ANY, LOOPBACK = "0.0.0.0", "127.0.0.1"
 MAX_DRAIN_SECONDS = 0.1  # under a flood the sockets never empty, and silence must still be judged
 # Waking up costs more than handling a packet, so in the middle of a long burst the thread naps.
 MIN_NAP_SECONDS, MAX_NAP_SECONDS = 0.0001, 0.001
@@ -33,6 +35,9 @@ def listeners(settings: Input) -> list[Listener]:
     if settings.bind != ANY and not settings.bind.startswith("127.") and udp.LINUX:
         # A socket bound to one address hears no broadcast or multicast, so each gets a companion.
         wanted += [Listener(one.protocol, ANY, one.port, settings.bind) for one in wanted]
+    elif settings.bind == ANY and settings.artnet.enabled:
+        # A console on this machine opens the port too, and would otherwise get what it sends to us.
+        wanted.append(Listener("artnet", LOOPBACK, settings.artnet.port))
     return wanted
 
 
@@ -76,6 +81,12 @@ class Receiver(Worker):
     def kernel_drops(self) -> int:
         return sum(map(udp.kernel_drops, self._sockets.values()))
 
+    @property
+    def shared_ports(self) -> set[int]:
+        """Those of our ports that another program has open too."""
+        ours = Counter(listener.port for listener in self._sockets.copy())
+        return {port for port, count in udp.open_ports().items() if 0 < ours[port] < count}
+
     def close(self) -> None:
         self.stop()
         self.join()
@@ -100,7 +111,7 @@ class Receiver(Worker):
             before = time.monotonic()
             ready = self._selector.select(min(due - before, 1.0))
             with self.lock:
-                drained = all([self._take(key.data) for key, _ in ready])  # noqa: C419
+                drained = all([self._take(key.data) for key, _ in ready])  # noqa: C419 - read every one
                 if drained or before - judged > MAX_DRAIN_SECONDS:
                     mixer.poll(judged := before)
                 due, lull = mixer.due, mixer.lull
@@ -114,4 +125,4 @@ class Receiver(Worker):
         batch = self._read(sock)
         kept = [item for item in batch if item[1].local == listener.only_on] if listener.only_on else batch
         self._intake.receive(listener.protocol, kept, time.monotonic())
-        return len(batch) < udp.BATCH
+        return len(batch) < BATCH

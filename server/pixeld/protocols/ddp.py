@@ -61,6 +61,7 @@ def build_frame(offset: int, sequence: int, data: bytes) -> Iterator[bytes]:
 
 
 def build_reply(target: int, document: object) -> bytes:
-    body = json.dumps(document, separators=(",", ":")).encode()
+    """With no document, it says that the ID cannot be read."""
+    body = b"" if document is None else json.dumps(document, separators=(",", ":")).encode()
     # xLights reads the body as a C string from a buffer that it reuses, so a NUL follows it.
     return _HEADER.pack(_VERSION | _REPLY | _PUSH, 0, 0, target, 0, len(body)) + body + b"\0"

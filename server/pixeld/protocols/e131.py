@@ -7,6 +7,7 @@ from .packets import MalformedError, PacketError, c_string
 
 LEVELS, PRIORITIES = 0x00, 0xDD  # start codes
 PREVIEW, TERMINATED = 0x80, 0x40  # options
+UNIVERSES = range(1, 64_000)
 
 _PREAMBLE = b"\x00\x10\x00\x00ASC-E1.17\0\0\0"
 _ROOT = struct.Struct(">16s2xI16s2xI")  # preamble, root vector, CID, framing vector
@@ -86,7 +87,7 @@ def _parse_draft(packet: bytes, cid: bytes) -> Data:
 
 
 def _universe(number: int) -> int:
-    if not 0 < number < 64_000:
+    if number not in UNIVERSES:
         raise MalformedError("bad_universe")
     return number
 

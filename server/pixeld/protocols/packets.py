@@ -24,9 +24,9 @@ class Origin:
     allowed: bool = True
 
 
-def sequence_step(new: int, last: int) -> int:
-    """How far an 8-bit sequence number has moved, from -128 to 127."""
-    return (new - last + 128) % 256 - 128
+def is_behind(new: int, last: int) -> bool:
+    """E1.31's rule for 8-bit sequence numbers: up to 19 back is late, and further back is a new start."""
+    return 0 < (last - new) % 256 < 20
 
 
 def c_string(field: bytes) -> str:

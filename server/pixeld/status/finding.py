@@ -4,8 +4,6 @@ from dataclasses import dataclass
 
 from pixeld_config.text import printable
 
-REPORT_IT = "Report it, with the log."
-
 
 @dataclass(frozen=True)
 class Finding:

@@ -4,11 +4,11 @@ from collections.abc import Iterator
 
 from pixeld.engine import Engine
 from pixeld.engine.writer import Writer
-from pixeld.worker import STALL_SECONDS
+from pixeld.worker import REPORT_IT, STALL_SECONDS
 from pixeld_outputs.rates import longest_at
 
 from . import words
-from .finding import REPORT_IT, Finding, sentence
+from .finding import Finding, sentence
 from .rates import Rates
 from .scene import Scene
 

@@ -95,7 +95,7 @@ class Monitor:
 
     def _sample(self, now: float) -> None:
         engine, rates = self._engine, self._rates
-        senders = engine.intake.mixer.senders.copy().values()
+        senders = engine.intake.mixer.snapshot()
         counters: dict[Hashable, int] = {sender: sender.frames for sender in senders}
         for writer in engine.writers.all:
             counters[writer, "in"], counters[writer, "out"] = writer.offered, writer.sent

@@ -80,6 +80,9 @@ def _silence(engine: Engine, scene: Scene) -> Finding:
         fix = f"Turn on the sender's output, and aim it at {here}: {ways}. {then}"
     else:
         fix = "Every protocol is off. Turn on input.e131.enabled, input.artnet.enabled or input.ddp.enabled."
+    if shared := engine.receiver.shared_ports:
+        ports = words.some(map(str, sorted(shared)))
+        fix += f" Another program on this machine also has UDP port {ports}, and may be taking the packets."
     if scene.intake.mixer.frame.time:
         return Finding("senders_gone", "Nothing is arriving any more.", fix, problem=False)
     return Finding("no_data", "No data has been received.", fix, log_after=SETTLING_SECONDS)

@@ -46,7 +46,7 @@ class Scene:
     def look(self, now: float) -> None:
         mixer, was_silent = self.intake.mixer, self.silent
         self.now = now
-        self.senders = list(mixer.senders.copy().values())
+        self.senders = mixer.snapshot()
         self._heard = {s.identity.protocol: s.heard for s in sorted(self.senders, key=lambda s: s.heard)}
         self.strays = {name: self._recent_strays(source) for name, source in self.intake.inputs.items()}
         if was_silent and not self.silent:

@@ -6,9 +6,10 @@ import numpy as np
 
 from pixeld.frames.mixer import MAX_SENDERS
 from pixeld.protocols.packets import TITLES
+from pixeld.worker import REPORT_IT
 
 from . import words
-from .finding import REPORT_IT, Finding
+from .finding import Finding
 from .scene import Scene
 
 RECENT_SECONDS = 3.0
