@@ -9,7 +9,8 @@ _HARMLESS = "\xa0\u202f\u3000\u200c\u200d"  # the spaces that phones type, and t
 def suggest(word: str, known: Iterable[str]) -> str:
     """The fix for a word that is not among the known ones."""
     choices = {choice.lower(): choice for choice in known}
-    if close := get_close_matches(word.lower(), choices, n=1):
+    holding = [choice for choice in choices if f" {word.lower()} " in f" {choice} "]
+    if close := holding or get_close_matches(word.lower(), choices, n=1):
         return f"Did you mean '{choices[close[0]]}'?"
     return f"Use one of: {clip(', '.join(choices.values()), 300)}."
 

@@ -5,6 +5,7 @@ from pathlib import Path
 import pytest
 
 from pixeld_config import load_config
+from tests.support.boards import Tree
 from tests.support.cli import invoke
 
 EXAMPLES = Path(__file__).parents[2] / "config/examples"
@@ -74,6 +75,56 @@ def test_it_warns_when_the_listed_universes_carry_only_part_of_a_chain(check):
     assert "warning" not in check("pixels = 400\nstart = 2000", top).stdout
 
 
+def another(lines, output='driver = "virtual"'):
+    return f"\n[[chains]]\noutput = {{ {output} }}\n{lines}\n"
+
+
+def warnings(result):
+    assert result.exit_code == 0, result.stderr
+    return [line for line in result.stdout.splitlines() if line.startswith("warning: ")]
+
+
+def test_it_warns_of_two_voltages_on_one_supply(check):
+    fed, top = 'pixels = 9\nsupply = "psu"', '[[supplies]]\nname = "psu"\namps = 5'
+    (line,) = warnings(check(fed + another(f'{fed}\nchip = "ws2815"'), top))
+    assert "5 V chips (chain 'roof') and 12 V chips (chain 'chain 2')" in line
+    assert not warnings(check(fed + another(f'{fed}\nchip = "ws2812b"'), top))
+
+
+@pytest.mark.parametrize(
+    ("board", "gpio", "dark"), [("orange", 12, 1), ("orange", 13, 0), ("pi4", 12, 1), ("pi5", 12, 0)]
+)
+def test_it_warns_of_auto_pins_that_share_a_pwm_channel(check, tmp_path, board, gpio, dark):
+    chains = "".join(another("pixels = 9", f'driver = "auto", gpio = {pin}') for pin in (18, gpio))
+    with Tree(tmp_path / "root", board).attached():
+        assert ["PWM0 is in use" in line for line in warnings(check(f"pixels = 0{chains}"))] == [True] * dark
+
+
+def test_away_from_a_pi_it_warns_of_an_auto_chain_that_is_too_long_for_one(check, tmp_path):
+    with Tree(tmp_path / "root", "orange").attached():
+        lines = warnings(check("pixels = 0" + another("pixels = 60000", 'driver = "auto"')))
+    assert "would stay dark on a Pi 0 to 4" in lines[-1]
+
+
+@pytest.mark.parametrize(
+    ("second", "wrong"),
+    [
+        ("start = 101", 1),
+        ('start = 1\nchip = "sk6812-rgbw"', 1),
+        *((f"start = {n}", 0) for n in (1, 151, 302)),
+    ],
+)
+def test_it_warns_of_an_overlap_only_if_it_is_out_of_step(check, second, wrong):
+    lines = warnings(check("pixels = 100" + another(f"pixels = 100\n{second}")))
+    assert [line.endswith("to follow on, use 301.") for line in lines] == [True] * wrong
+
+
+def test_it_warns_of_a_dimmer_among_a_chains_channels(check):
+    (line,) = warnings(check("pixels = 100", "master.dimmer = 300"))
+    assert "channel 300 is also a colour of chain 'roof'" in line
+    assert not warnings(check("pixels = 100", "master.dimmer = 301"))
+
+
 def test_an_empty_chain_is_listed(check):
     assert "roof: no pixels, port 1" in check("pixels = 0").stdout
 
@@ -83,8 +134,8 @@ def test_a_bad_config_exits_2_with_every_mistake_and_nothing_else(check, tmp_pat
     result = check("pixels = -1\ngama = 2", '[input]\nbind = "127.0.0.1"', command)
     assert (result.exit_code, result.stdout) == (2, "")
     assert result.stderr.replace(f"{tmp_path}/", "").splitlines() == [
-        "show.toml: chains[0].pixels (roof): -1 will not do. Use 0 or more. (line 6)",
-        "show.toml: chains[0] (roof): unknown key 'gama'. Did you mean 'gamma'? (line 7)",
+        "error: show.toml: chains[0].pixels (roof): -1 will not do. Use 0 or more. (line 6)",
+        "error: show.toml: chains[0] (roof): unknown key 'gama'. Did you mean 'gamma'? (line 7)",
     ]
 
 

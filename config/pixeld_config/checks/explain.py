@@ -54,6 +54,12 @@ _OTHER_WORDS = {
     "sacn": "e131",
     "nulls": "nulls_before",
 }
+# Keys that another table has, with another meaning than their writer had in mind here.
+_FALSE_FRIENDS = {
+    ("input", "protocol"): "Remove it: E1.31, Art-Net and DDP all listen at once.",
+    ("supplies", "volts"): "Remove it: the limit needs only 'amps'.",
+    ("matrix", "zigzag"): "Did you mean 'serpentine'?",
+}
 
 
 def locate(error: ErrorDetails) -> tuple[Place, list[str]]:
@@ -131,6 +137,8 @@ def _spell(value: Any) -> str:
     match value:
         case bool():
             return str(value).lower()
+        case "":
+            return "an empty value"
         case dict():
             return "a table"
         case list() | tuple():
@@ -147,9 +155,13 @@ def _right_key(place: Place, keys: list[str]) -> str:
         shape = f" Use {_SHAPES[meant]}." if meant == "start" and word != "start" else ""
         return f"Did you mean {meant!r}?{shape}"
     here = tuple(step for step in place[:-1] if isinstance(step, str))
+    if here and (fix := _FALSE_FRIENDS.get((here[-1], word))):
+        return fix
     if meant == "segments" and not here:
         return "Head each one with [[chains.segments]], after its chain."
     homes = [path for path, model in tables() if meant in model.model_fields and path != here]
+    if here[:1] != ("chains",) or word == "protocol":  # only a chain is likely to be describing its chip
+        homes = [path for path in homes if path != ("chips",)]
     if here[-1:] == ("output",) and any(meant in m.model_fields for path, m in tables() if path == here):
         return f"This driver does not take it. {suggest('', keys)}"
     if not homes:

@@ -6,31 +6,26 @@ from pixeld.protocols.packets import TITLES
 from pixeld.render import can_dither, worst_amps
 from pixeld_config import Layout
 from pixeld_config.layout import PlacedChain
-from pixeld_config.spans import joined, overlaps, spell, spell_numbers, without
+from pixeld_config.spans import overlaps, spell, spell_numbers
 from pixeld_outputs.devices import plan_devices
 from pixeld_outputs.driver import Driver
-from pixeld_outputs.rates import WANTED_FPS, longest_at
+
+from ._warnings import warnings
 
 
 def summarise(layout: Layout) -> Iterator[str]:
     drivers = {wire.name: driver for driver in plan_devices(layout) for wire in driver.wires}
-    warnings: list[str] = []
     for chain in layout.chains:
         if driver := drivers.get(chain.name):
             yield f"{chain.name}: {chain.leds} x {chain.settings.chip}, port {chain.port}, {driver.name}"
             yield from (f"  {label:<11} {value}" for label, value in _facts(layout, chain, driver))
-            warnings += [*_rate_warnings(chain, driver), *_universe_warnings(layout, chain)]
         else:
             yield f"{chain.name}: no pixels, port {chain.port}"
         yield ""
     for supply in layout.config.supplies:
         fed = [c.name for c in layout.chains if any(segment.supply == supply.name for segment in c.segments)]
         yield f"supply {supply.name}: limited to {supply.amps:g} A, feeds {', '.join(fed) or 'nothing'}"
-        if not fed:
-            warnings.append(
-                f'supply {supply.name!r} limits nothing. Set supply = "{supply.name}" on its chains.'
-            )
-    yield from (f"warning: {warning}" for warning in warnings)
+    yield from (f"warning: {warning}" for warning in warnings(layout, drivers))
     yield "The config is valid."
 
 
@@ -54,29 +49,3 @@ def _facts(layout: Layout, chain: PlacedChain, driver: Driver) -> Iterator[tuple
         yield "note", chain.chip.note
     for segment in chain.segments if chain.settings.segments else ():
         yield "segment", f"{segment.name}: {segment.pixels} pixels, channels {spell([segment.channels])}"
-
-
-def _rate_warnings(chain: PlacedChain, driver: Driver) -> Iterator[str]:
-    fps = 1 / driver.frame_seconds
-    longest = max(driver.wires, key=lambda wire: wire.size).name
-    whose = "it" if longest == chain.name else f"{longest!r}, the longest chain on its device,"
-    if fps < WANTED_FPS:
-        yield (
-            f"chain {chain.name!r} reaches only {fps:.1f} fps. For {WANTED_FPS} fps, keep {whose} to "
-            f"{longest_at(driver, WANTED_FPS)} pixels, and put the rest on another output."
-        )
-    if chain.settings.dither and not can_dither(driver.frame_seconds):
-        pixels = longest_at(driver, 100)
-        yield f"chain {chain.name!r} is not dithered. That needs 100 fps: keep {whose} to {pixels} pixels."
-
-
-def _universe_warnings(layout: Layout, chain: PlacedChain) -> Iterator[str]:
-    """A chain that no universe reaches may be meant for another protocol. Half a chain is a slip."""
-    channels = chain.channels
-    for protocol, universes in layout.universes.items():
-        missed = without(channels, joined(universes.values()))
-        if missed and missed != channels:
-            yield (
-                f"no {TITLES[protocol]} universe carries channels {spell(missed)} of chain {chain.name!r}. "
-                f"Add to input.{protocol}.universes, or lower input.{protocol}.first_universe."
-            )
