@@ -27,8 +27,8 @@ async def test_no_token_no_change(web):
             headers = {"Authorization": offered, "Cookie": f"token={TOKEN}"}
             answer = await web.guest.request(method, f"{path}?token={TOKEN}", headers=headers, json={})
             assert answer.status_code == 401
-    assert (await web.guest.get("/api/session")).json() == {"signed_in": False}
-    assert (await web.owner.get("/api/session")).json() == {"signed_in": True}
+    assert (await web.guest.get("/api/session")).json() == {"signed_in": False, "bind": "127.0.0.1"}
+    assert (await web.owner.get("/api/session")).json()["signed_in"] is True
 
 
 async def test_a_daemon_with_no_token_takes_none(web):

@@ -54,6 +54,20 @@ def test_a_plain_run_is_found_at_once_and_stops_cleanly_with_viewers(tmp_path):
     assert token in invoke("token").stdout
 
 
+@pytest.mark.usefixtures("lan")
+def test_a_page_on_loopback_is_not_said_to_be_on_the_lan(tmp_path):
+    with Daemon(tmp_path, strip_config(2, web=True)):
+        for command in ("token", "status"):
+            assert "http://127.0.0.1:8080/" in invoke(command).stdout
+
+
+@pytest.mark.usefixtures("loopback")
+def test_uploads_takes_a_config_with_no_action(tmp_path):
+    with Daemon(tmp_path, strip_config(2, web=True)) as daemon:
+        assert invoke("uploads", daemon.config).stdout.startswith("Uploads are closed")
+    assert "'opne' is not one of" in invoke("uploads", "opne").stderr
+
+
 def test_the_service_is_found_with_no_arguments_even_if_its_file_is_now_broken(lan, tmp_path):
     for folder in ("etc", "state/pixeld"):
         (tmp_path / folder).mkdir(parents=True)

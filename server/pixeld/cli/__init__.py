@@ -39,7 +39,8 @@ class _Commands(click.Group):
         try:
             return super().invoke(ctx)
         except ConfigError as error:
-            click.echo(error, err=True)
+            for line in str(error).splitlines():
+                click.secho(f"error: {line}", fg="red", err=True)
             ctx.exit(2)
 
 

@@ -34,8 +34,9 @@ class Client:
         """The daemon that runs `config`. With none: the service, or else a plain `pixeld run`."""
         for client in map(cls, places := addresses(config)):
             with suppress(click.ClickException):
-                if "signed_in" in client.call("GET", "/api/session"):
-                    return client
+                if "signed_in" in (session := client.call("GET", "/api/session")):
+                    bind = EVERYWHERE if session.get("bind") == EVERYWHERE else client.address.local
+                    return cls(Address(bind, client.address.port))
         tried = " or ".join(f"{address.local}:{address.port}" for address in places)
         hint = "" if config else ", or name the config file that it runs"
         raise click.ClickException(f"pixeld does not answer at {tried}. Start it{hint}.")

@@ -2,10 +2,11 @@
 
 from ipaddress import IPv4Address
 from pathlib import Path
-from typing import Literal
+from typing import BinaryIO, Literal
 
 import click
 
+from ._options import Protocols, output_option
 from ._terminal import warn
 
 
@@ -18,7 +19,7 @@ def command() -> None:
 @click.argument("config", type=click.Path(path_type=Path))
 @click.option(
     "--protocol",
-    type=click.Choice(["artnet", "e131"]),
+    type=Protocols("artnet", "e131"),
     help="Default: the one whose universes the config lists, or else artnet.",
 )
 @click.option(
@@ -27,7 +28,10 @@ def command() -> None:
     type=IPv4Address,
     help="This server's address. Default: input.bind, or else broadcast (E1.31: multicast).",
 )
-def qlcplus(config: Path, protocol: Literal["artnet", "e131"] | None, to: IPv4Address | None) -> None:
+@output_option
+def qlcplus(
+    config: Path, protocol: Literal["artnet", "e131"] | None, to: IPv4Address | None, output: BinaryIO
+) -> None:
     """Print a QLC+ workspace (.qxw), with fixtures, groups and outputs for CONFIG."""
     from pixeld_config import load_config
     from pixeld_config.qlcplus import choose_protocol, workspace
@@ -36,4 +40,5 @@ def qlcplus(config: Path, protocol: Literal["artnet", "e131"] | None, to: IPv4Ad
     layout = load_config(config, check_devices)
     bind = IPv4Address(layout.config.input.bind)
     to = to or (None if bind.is_unspecified else bind)
-    click.echo(workspace(layout, protocol or choose_protocol(layout), to, warn).encode(), nl=False)
+    text = workspace(layout, protocol or choose_protocol(layout), to, warn)
+    output.write(text.encode())

@@ -1,9 +1,11 @@
 """`pixeld import`."""
 
 from pathlib import Path
+from typing import BinaryIO
 
 import click
 
+from ._options import output_option
 from ._terminal import warn
 
 
@@ -16,7 +18,8 @@ from ._terminal import warn
     type=click.Path(path_type=Path),
     help="Keep this config's pins, supplies and comments. The file itself is not changed.",
 )
-def command(path: Path, controller: str | None, into: Path | None) -> None:
+@output_option
+def command(path: Path, controller: str | None, into: Path | None, output: BinaryIO) -> None:
     """Print a config made from an xLights show or FPP's files.
 
     PATH is an xLights show folder, FPP's co-pixelStrings.json, config folder or backup, or a WLED
@@ -26,4 +29,4 @@ def command(path: Path, controller: str | None, into: Path | None) -> None:
     from pixeld_outputs.devices import check_devices
 
     text = import_config(path, warn, check_devices, controller=controller, into=into)
-    click.echo(text.encode(), nl=False)
+    output.write(text.encode())

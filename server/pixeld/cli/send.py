@@ -5,18 +5,16 @@ import time
 from contextlib import suppress
 
 import click
+from click.core import ParameterSource
 
-from ._options import Number, pattern_option, seconds_option
+from pixeld.protocols.packets import TITLES
+
+from ._options import Number, Protocols, pattern_option, seconds_option
 
 
 @click.command()
 @click.argument("address")
-@click.option(
-    "--protocol",
-    type=click.Choice(["ddp", "e131", "artnet"], case_sensitive=False),
-    default="ddp",
-    show_default=True,
-)
+@click.option("--protocol", type=Protocols("ddp", "e131", "artnet"), default="ddp", show_default=True)
 @pattern_option
 @click.option("--pixels", type=click.IntRange(1), default=1024, show_default=True)
 @click.option("--rgbw", is_flag=True, help="Send four channels a pixel.")
@@ -54,6 +52,7 @@ def command(  # noqa: PLR0913
     from pixeld_config.models.base import MAX_LEDS
     from pixeld_config.models.inputs import Input
 
+    _refuse_other_flags(protocol)
     if pixels > MAX_LEDS:
         raise click.BadParameter(f"use at most {MAX_LEDS}.", param_hint="--pixels")
     frame = np.zeros((pixels, 4 if rgbw else 3), np.uint8)
@@ -63,13 +62,24 @@ def command(  # noqa: PLR0913
         host = socket.gethostbyname(address)
         target = Target(protocol, host, port or Input().ports[protocol], first, channels_per_universe)
         with transmitter(target) as send, suppress(KeyboardInterrupt):
-            click.echo(f"Sending '{pattern}' to {host}:{target.port}. Ctrl-C stops it.", err=True)
+            where = f"as {TITLES[protocol]} to {host}:{target.port}"
+            click.echo(f"Sending '{pattern}' {where}. Ctrl-C stops it.", err=True)
             for number, wait in pace(fps, seconds):
                 time.sleep(wait)
                 frame[:, :3] = np.rint(pattern_pixels(pattern, pixels, number / fps) * brightness)
                 send(frame.tobytes())
     except (OSError, UnicodeError) as error:
         raise click.ClickException(f"cannot send to {address!r} ({error}). Check the address.") from None
+
+
+def _refuse_other_flags(protocol: str) -> None:
+    names, others = ["first_channel"], "ddp"
+    if protocol == "ddp":
+        names, others = ["first_universe", "channels_per_universe"], "e131 or artnet"
+    for name in names:
+        if click.get_current_context().get_parameter_source(name) is ParameterSource.COMMANDLINE:
+            flag = f"--{name.replace('_', '-')}"
+            raise click.UsageError(f"{flag} does not apply to {TITLES[protocol]}. Use --protocol {others}.")
 
 
 def _first_universe(protocol: str, first: int | None, universes: int) -> int:

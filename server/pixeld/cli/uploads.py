@@ -8,7 +8,15 @@ import click
 _METHODS = {"status": "GET", "open": "POST", "close": "DELETE"}
 
 
-@click.command()
+class _Command(click.Command):
+    """The action may be left out before a config, too."""
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        is_config = len(args) == 1 and not args[0].isalpha() and not args[0].startswith("-")
+        return super().parse_args(ctx, ["status", *args] if is_config else args)
+
+
+@click.command(cls=_Command)
 @click.argument("action", type=click.Choice(list(_METHODS)), default="status")
 @click.argument("config", type=click.Path(path_type=Path), required=False)
 def command(action: str, config: Path | None) -> None:

@@ -1,9 +1,11 @@
 """`pixeld waveform`."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, TextIO
+from typing import TYPE_CHECKING, BinaryIO
 
 import click
+
+from ._options import output_option
 
 if TYPE_CHECKING:
     from pixeld_config import Layout
@@ -14,9 +16,9 @@ if TYPE_CHECKING:
 @click.command("waveform")
 @click.argument("config", type=click.Path(path_type=Path))
 @click.option("--chain", "name", metavar="NAME", help="The chain to show. Default: the first.")
-@click.option("-o", "--output", type=click.File("w"), default="-", help="The VCD file. Default: stdout.")
-def command(config: Path, name: str | None, output: TextIO) -> None:
-    """Export a chain's pulses for PulseView, and compare them with the chip's window.
+@output_option
+def command(config: Path, name: str | None, output: BinaryIO) -> None:
+    """Export a chain's pulses as VCD for PulseView, and compare them with the chip's window.
 
     The frame's bytes on the wire count 0, 1, 2 and so on. No hardware is needed or touched.
     The table goes to stderr. Exits 1 if a pulse is outside the window.
@@ -49,7 +51,7 @@ def command(config: Path, name: str | None, output: TextIO) -> None:
     if output.isatty():
         click.echo("\nAdd -o FILE.vcd to save the waveform.", err=True)
     else:
-        output.write(to_vcd(levels, symbol_seconds))
+        output.write(to_vcd(levels, symbol_seconds).encode())
     if not all(pulse.fits for pulse in pulses):
         raise SystemExit(1)
 

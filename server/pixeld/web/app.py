@@ -14,7 +14,7 @@ from starlette.types import ASGIApp
 from pixeld.daemon import Daemon
 from pixeld.uploads import Uploads
 
-from .address import own_names
+from .address import Address, own_names
 from .changes import Changes
 from .guards import Guards
 from .refusals import HANDLERS, RefusedError
@@ -38,7 +38,8 @@ def make_app(daemon: Daemon, token: str | None) -> ASGIApp:
         )
 
     async def session(request: Request) -> Response:
-        return JSONResponse({"signed_in": signed_in(request)})
+        address = Address.of(daemon.layout.config)
+        return JSONResponse({"signed_in": signed_in(request), "bind": address and address.bind})
 
     async def upload_window(request: Request) -> Response:
         if request.method == "POST":
