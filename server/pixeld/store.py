@@ -65,7 +65,7 @@ class Store:
         from pixeld_config.editing import save
 
         if self.path.exists() and self.read() != self.text:
-            fix = "Reload it first, so that those edits are not lost."
+            fix = "Reload it first (Reload file, in the page's Setup view), so that those edits are kept."
             raise fault("it has been edited since pixeld loaded it", fix, self.path)
         if backup:
             save(_backup(self.path), self.text)

@@ -72,6 +72,14 @@ async def test_data_that_no_config_could_hold_is_refused_politely(web):
     assert web.file.read_text() == YARD
 
 
+async def test_a_revision_holds_while_the_text_does(web):
+    read = (await web.guest.get("/api/config")).json()
+    await web.edit(lambda config: config.update(name="other"))
+    await web.owner.post("/api/config/undo")
+    answer = await web.owner.put("/api/config", json={key: read[key] for key in ("config", "revision")})
+    assert answer.status_code == 200
+
+
 async def test_an_edit_of_an_old_revision_is_refused(web):
     stale = (await web.guest.get("/api/config")).json()
     await web.edit(lambda config: config.update(name="first"))

@@ -139,3 +139,79 @@ def test_a_refused_edit_an_edit_undo_and_the_upload_window(page, daemon):
 
     page.get_by_role("button", name="Allow xLights upload for ten minutes").click()
     expect(page.get_by_role("button", name="Stop allowing uploads")).to_be_visible()
+
+
+def set_up(page, daemon, config):
+    daemon.reload(config)
+    page.goto(daemon.link)
+    expect(page.get_by_role("button", name="Sign out")).to_be_visible()
+    page.get_by_role("link", name="Setup").click()
+
+
+def field(page, key):
+    return page.locator(f'[name="{key}"]')
+
+
+def apply(page, outcome="Applied."):
+    page.get_by_role("button", name="Apply").click()
+    expect(page.locator("#outcome")).to_contain_text(outcome)
+
+
+def test_a_new_chain_asks_for_its_pin_and_a_renamed_supply_keeps_its_chains(page, daemon):
+    supplies = "".join(f'[[supplies]]\nname = "{name}"\namps = 5\n' for name in ("a", "b"))
+    config = YARD.replace("gamma = 1.0", 'supply = "a"').replace('"star"', '"star"\nsupply = "b"')
+    set_up(page, daemon, f'{config}[[chains]]\npixels = 1\nsupply = "b"\noutput.driver = "auto"\n{supplies}')
+    page.get_by_role("button", name="Add chain").click()
+    expect(field(page, "chains[4].output.gpio")).to_be_focused()
+    field(page, "chains[4].start").fill("2/1")
+    for fold in ("chains[1]", "chains[1].segments[0]", "supplies[1]"):
+        page.locator(f'[data-key="{fold}"] > summary').click()
+    field(page, "chains[1].segments[0].matrix.width").fill("")
+    apply(page, "Correct 3 mistakes")
+    expect(field(page, "chains[4].start")).to_have_accessible_description(re.compile("or 2:1 for"))
+    expect(page.locator("#fields")).to_contain_text("? \u00d7 2")
+    expect(page.locator('[data-key="chains[1].output.driver"]')).to_contain_text("No pin is driven")
+
+    field(page, "chains[1].segments[0].matrix.width").fill("2")
+    field(page, "chains[4].start").fill("2:1")
+    field(page, "chains[4].output.gpio").fill("13")
+    for name in ("", "a", "a2"):  # by way of the other supply's name
+        field(page, "supplies[1].name").fill(name)
+    expect(field(page, "chains[4].supply").locator("option")).to_have_text(["none", "a", "a2"])
+    apply(page)
+    roof, lawn, _, last, added = tomllib.loads(daemon.config.read_text())["chains"]
+    assert [table["supply"] for table in (roof, lawn["segments"][1], last)] == ["a", "a2", "a2"]
+    assert added["output"] == {"driver": "auto", "gpio": 13}
+
+
+def test_an_edit_outlasts_a_restart_and_a_file_edited_by_hand_can_be_reloaded(page, daemon):
+    set_up(page, daemon, config := YARD.replace('"yard"', '"garden"'))
+    field(page, "name").fill("drive")
+    daemon.stop()
+    with Daemon(daemon.folder, config, env=daemon.env):
+        apply(page)
+        daemon.config.write_text(YARD)
+        field(page, "name").fill("gate")
+        apply(page, "Reload it first")
+        assert fits(page)
+        page.on("dialog", lambda dialog: dialog.accept())
+        page.get_by_role("button", name="Reload file").click()
+        expect(field(page, "name")).to_have_value("yard")
+
+
+def test_a_control_stays_in_place_and_its_card_can_stop_it(page, daemon):
+    page.goto(daemon.link)
+    expect(page.get_by_role("button", name="Sign out")).to_be_visible()
+    expect(page.locator(".problem")).to_be_visible()
+    page.locator("#testing summary").click()
+    white = page.get_by_role("button", name="White")
+    before = white.bounding_box()["y"]
+    white.click()
+    expect(page.get_by_role("button", name="Stop the pattern")).to_be_attached()
+    assert white.bounding_box()["y"] == pytest.approx(before, abs=1)
+
+    page.get_by_role("slider").press("Home")
+    page.locator("#blackout").click()
+    for name in ("Stop the blackout", "Stop the pattern", "Stop dimming"):
+        page.get_by_role("button", name=name).click()
+    daemon.wait(lambda: daemon.status()["controls"] == {"brightness": 1, "blackout": False, "pattern": None})

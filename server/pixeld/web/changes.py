@@ -70,7 +70,7 @@ class Changes:
         body = await _read(request, _ConfigBody)
 
         def edited(text: str) -> str:
-            if body.revision not in (None, self._views.revision):
+            if body.revision is not None and not self._views.has_text_of(body.revision):
                 fix = "Discard this edit, and make it again."
                 raise RefusedError(409, "the config has changed since it was read", fix)
             new = _rewritten(text, body.config)

@@ -43,6 +43,10 @@ class Views:
             self._text_sum, self._text = zlib.crc32(text.encode()), text
         return f"{self._text_sum:08x}-{self._changes}"
 
+    def has_text_of(self, revision: str) -> bool:
+        """Whether the config's text is as it was at that revision, which may be from before a restart."""
+        return revision.partition("-")[0] == self.revision.partition("-")[0]
+
     def _forget(self) -> None:
         self._changes += 1
         self._layout, self._pictures, self._picture_at = None, {}, -inf

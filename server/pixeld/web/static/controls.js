@@ -11,7 +11,7 @@ const HINTS = {
 let controls = {};
 let sending = false;
 
-const control = (changes) => change("PATCH", "controls", changes).catch(complain);
+export const control = (changes) => change("PATCH", "controls", changes).catch(complain);
 const targetKey = (chain, segment) => JSON.stringify([chain, segment]);
 
 function startPattern(kind) {

@@ -10,7 +10,8 @@ let base; // the one that the draft began from
 let draft, chips;
 let busy = false;
 
-const edited = () => JSON.stringify(draft) !== JSON.stringify(base?.config);
+const differs = (config) => JSON.stringify(config) !== JSON.stringify(base?.config);
+const edited = () => differs(draft);
 const elementAt = (key) => $("fields").querySelector(`[data-key="${CSS.escape(key)}"]`);
 
 function say(words = "", kind = "") {
@@ -21,7 +22,7 @@ function say(words = "", kind = "") {
 function showButtons() {
   $("apply").hidden = $("discard").hidden = !edited();
   $("undo").hidden = edited();
-  $("reload").hidden = edited() || !running.saved;
+  $("reload").hidden = !running.saved;
   $("undo").disabled = !running.can_undo;
 }
 
@@ -49,9 +50,9 @@ function restart() {
 export function followConfig(config, layout) {
   [running, chips] = [config, layout.chips];
   if (busy || config.revision === base?.revision) return;
-  if (edited())
-    say("The config has been changed from somewhere else. Discard this edit to see it.", "warning");
-  else restart();
+  if (!edited()) restart();
+  else if (!differs(config.config)) base = config;
+  else say("The config has been changed from somewhere else. Discard this edit to see it.", "warning");
 }
 
 /** Each error stands by its field, or else by the nearest thing that holds it. */
@@ -74,8 +75,10 @@ function place(error) {
   let key = error.key;
   while (key && !elementAt(key)) key = key.replace(/(^|[.[])[^.[]*$/, "");
   if (!key) return false;
-  const [holder, note] = [elementAt(key), h("p.error", { id: `error-${error.key}` }, explain(error))];
+  const holder = elementAt(key);
   const input = holder.querySelector(":scope > label > *");
+  const fix = input?.validity.patternMismatch ? input.title : error.fix; // the daemon's is for the file
+  const note = h("p.error", { id: `error-${error.key}` }, explain({ ...error, fix }));
   input?.setAttribute("aria-invalid", true);
   input?.setAttribute("aria-describedby", note.id);
   holder.firstChild.after(note);
@@ -106,5 +109,8 @@ $("editor").onsubmit = (event) => {
 $("editor").oninput = $("editor").onchange = showButtons;
 $("discard").onclick = restart;
 $("undo").onclick = () => send("Undone.", "POST", "config/undo");
-$("reload").onclick = () => send("Reloaded.", "POST", "config/reload");
+$("reload").onclick = () => {
+  if (!edited() || confirm("Discard this edit, and reload the file?"))
+    send("Reloaded.", "POST", "config/reload");
+};
 addEventListener("beforeunload", (event) => edited() && event.preventDefault());

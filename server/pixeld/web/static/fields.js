@@ -80,10 +80,12 @@ export function fields(table, prefix, specs) {
     input.name = prefix ? `${prefix}.${key}` : key;
     input.disabled = Boolean(options.locked);
     input.title = options.help ?? key;
+    if (options.pattern) input.pattern = options.pattern;
     return h(
       "div",
       { "data-key": input.name },
       h(`label.field${kind === flag ? ".flag" : ""}`, {}, label, input),
+      options.note && h("p.quiet", {}, options.note),
     );
   };
   return h("div.fields", {}, specs.filter(Boolean).map(field));

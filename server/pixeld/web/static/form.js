@@ -7,18 +7,25 @@ const PIN_DRIVERS = ["auto", "ws281x", "dpi"];
 const CORNERS = ["top-left", "top-right", "bottom-left", "bottom-right"];
 const START = {
   placeholder: "follows on",
-  help: "A channel; or 7:13 for E1.31 universe 7, channel 13; or a7:13 for Art-Net",
+  pattern: String.raw`\s*(\d+|[aA]?\d+:\d+)\s*`,
+  help: "Use a channel such as 511, or 2:1 for channel 1 of E1.31 universe 2, or a2:1 for Art-Net.",
+};
+const DDP = { placeholder: 1, note: "The sender's channel that is channel 1 here. An upload sets it." };
+const UPLOAD = {
+  placeholder: "the lowest prop's",
+  note: "Only for uploads: the controller's Start Channel in xLights, if no prop begins there.",
 };
 const GENERAL = [
   ["name", "Server name", text, { placeholder: "the host name" }],
   ["input.e131.first_universe", "First E1.31 universe", whole, { placeholder: 1 }],
   ["input.artnet.first_universe", "First Art-Net universe", whole, { placeholder: 0 }],
-  ["input.ddp.first_channel", "First DDP channel", whole, { placeholder: 1 }],
+  ["input.ddp.first_channel", "First DDP channel", whole, DDP],
   ["input.channels_per_universe", "Channels per universe", whole, { placeholder: 510 }],
   ["input.merge", "Merge", choice(["htp", "ltp", "first"]), { placeholder: "default (htp)" }],
   ["master.brightness", "Brightness, 0 to 1", decimal, { placeholder: 1 }],
-  ["upload.first_channel", "xLights start channel", whole, { placeholder: "the lowest prop's" }],
+  ["upload.first_channel", "xLights start channel", whole, UPLOAD],
 ];
+const knownAs = new WeakMap(); // the name by which chains and segments refer to each supply
 
 /** `opened` holds the tables whose folds are open. `redraw` is for changes of shape; it takes a key to focus. */
 export function form(config, { chips, opened, redraw }) {
@@ -86,7 +93,7 @@ export function form(config, { chips, opened, redraw }) {
       segment,
       key,
       name,
-      matrix ? `${matrix.width} × ${matrix.height}` : pixels && count(pixels, "pixel"),
+      matrix ? `${matrix.width ?? "?"} × ${matrix.height ?? "?"}` : pixels && count(pixels, "pixel"),
       () => [
         fields(segment, key, [
           ["name", "Name", text],
@@ -116,6 +123,8 @@ export function form(config, { chips, opened, redraw }) {
     const { name = `chain ${index + 1}`, output, segments, pixels } = chain;
     const driver = output.driver.toLowerCase();
     const locked = Boolean(output.trace) || ![...PIN_DRIVERS, "virtual"].includes(driver);
+    const usualPin = output.gpio === "" ? "which pin?" : 18;
+    const note = driver === "virtual" && "No pin is driven.";
     const after = () => {
       chain.output = {
         driver: output.driver,
@@ -139,8 +148,8 @@ export function form(config, { chips, opened, redraw }) {
         !segments && ["pixels", "Pixels", whole],
         ["start", "Start channel", address, START],
         ["chip", "Chip", choice(chips), { placeholder: "default (sk6812)" }],
-        ["output.driver", "Driver", choice([...PIN_DRIVERS, "virtual"]), { locked, after }],
-        PIN_DRIVERS.includes(driver) && ["output.gpio", "GPIO", whole, { placeholder: 18 }],
+        ["output.driver", "Driver", choice([...PIN_DRIVERS, "virtual"]), { locked, after, note }],
+        PIN_DRIVERS.includes(driver) && ["output.gpio", "GPIO", whole, { placeholder: usualPin }],
         ...look(),
         ["idle.mode", "With no data", choice(["hold", "black", "fade"]), { placeholder: "default (hold)" }],
         ["dither", "Dither", flag],
@@ -162,12 +171,24 @@ export function form(config, { chips, opened, redraw }) {
     ]);
   }
 
+  /** References follow each keystroke, but skip a name that is empty or is another supply's. */
+  function followRename(supply) {
+    const [old, { name }] = [knownAs.get(supply), supply];
+    if (!name || config.supplies.some((other) => knownAs.get(other) === name)) return;
+    for (const table of config.chains.flatMap((chain) => [chain, ...(chain.segments ?? [])]))
+      if (table.supply === old) table.supply = name;
+    for (const option of document.querySelectorAll('[name$=".supply"] option'))
+      if (option.value === old) option.value = option.text = name;
+    knownAs.set(supply, name);
+  }
+
   function supplyFold(supply, index) {
     const key = `supplies[${index}]`;
     const remove = () => config.supplies.length || delete config.supplies;
-    return fold(supply, key, supply.name, `${supply.amps} A`, () => [
+    if (!knownAs.has(supply)) knownAs.set(supply, supply.name);
+    return fold(supply, key, supply.name, `${supply.amps ?? "?"} A`, () => [
       fields(supply, key, [
-        ["name", "Name", text],
+        ["name", "Name", text, { after: () => followRename(supply) }],
         ["amps", "Limit in amps", decimal],
       ]),
       listButtons(config.supplies, index, key, "supply", remove),
@@ -177,12 +198,13 @@ export function form(config, { chips, opened, redraw }) {
   const section = (title, key, ...children) =>
     h("section.card", { "data-key": key }, h("h2", {}, title), ...children);
   const { chains, supplies = [] } = config;
-  const newChain = () =>
-    add(config, "", "chains", {
-      name: `chain ${chains.length + 1}`,
-      pixels: 50,
-      output: { driver: "virtual" },
-    });
+  const newChain = () => {
+    const driver = chains.at(-1)?.output.driver.toLowerCase();
+    const hasPin = PIN_DRIVERS.includes(driver);
+    const output = hasPin ? { driver, gpio: "" } : { driver: "virtual" }; // an empty pin is refused
+    const key = add(config, "", "chains", { name: `chain ${chains.length + 1}`, pixels: 50, output });
+    return hasPin ? `${key}.output.gpio` : key;
+  };
   const newSupply = () => add(config, "", "supplies", { name: `supply ${supplies.length + 1}`, amps: 10 });
   return [
     section("Chains", "chains", chains.map(chainFold), button("Add chain", newChain)),
