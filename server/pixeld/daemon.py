@@ -22,7 +22,7 @@ from .worker import REPORT_IT
 log = logging.getLogger(__name__)
 
 TICK_SECONDS = 1.0
-REFUSAL_SECONDS = 300.0  # for which a save that failed stays a problem
+REFUSAL_SECONDS = 300.0  # for which a refused save or upload stays a problem
 
 T = TypeVar("T")
 

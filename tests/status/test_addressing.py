@@ -179,7 +179,8 @@ def test_offsets_seen_are_set_against_offsets_mapped():
     rig = Rig(600, ddp={"first_channel": 12289})
     rig.play(0.2, stream("ddp", DATA))
     assert rig.problem["message"] == (
-        "10.0.0.1 sends DDP to offsets 0-1799, which no chain uses. pixeld listens to offsets 12288-14087."
+        "10.0.0.1 sends DDP channels 1-1800 (offsets 0-1799), which no chain uses. "
+        "pixeld listens to channels 12289-14088 (offsets 12288-14087)."
     )
 
 

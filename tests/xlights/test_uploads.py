@@ -12,6 +12,7 @@ from defusedxml import ElementTree
 from starlette.applications import Starlette
 
 from pixeld.daemon import Daemon
+from pixeld.status import Monitor
 from pixeld.store import Store
 from pixeld.uploads import Uploads
 from pixeld.uploads import uploads as module
@@ -64,6 +65,7 @@ class Rig:
         store = Store(path)
         self.daemon = Daemon(store, store.check(store.text))
         self.daemon.on_change.append(lambda: setattr(self, "changes", self.changes + 1))
+        self.daemon.monitor = Monitor(self.daemon.engine, lambda: self.now)
         self.uploads = Uploads(self.daemon, lambda: self.now)
         self.uploads.open()
         self.http = self.client("192.0.2.9")
@@ -86,6 +88,7 @@ class Rig:
 
     @property
     def problems(self):
+        self.daemon.monitor.refresh()
         problems = self.daemon.monitor.status()["problems"]
         return " ".join(f"{p['message']} {p['fix']}" for p in problems if p["code"].startswith("upload"))
 
@@ -331,3 +334,17 @@ async def test_a_page_on_another_port_is_warned_of(start):
 async def test_the_controller_file_names_the_route_that_is_served(rig):
     variant = ElementTree.parse(Path(__file__).parents[2] / "deploy/pixeld.xcontroller").find(".//Variant")
     assert (await rig.http.get(f"/api/channel/output/{variant.findtext('fppStringFileName')}")).is_success
+
+
+async def test_a_refusal_and_a_serial_port_lapse_but_stay_on_record(start):
+    rig = await start()
+    rig.uploads.ignore_serial("192.0.2.9")
+    rig.uploads.close()
+    await rig.http.get("/config.php")
+    rig.now += 299
+    standing = rig.problems
+    rig.now += 2
+    assert not rig.problems
+    for words in ("uploads are closed", "serial (DMX) port"):
+        assert words in standing
+        assert words in rig.uploads.state()["last"]

@@ -109,11 +109,17 @@ def _unmapped_offsets(scene: Scene) -> Finding | None:
         return None  # senders often pad a controller with zeros
     mapped = [range(base + span.start - 1, base + span.stop - 1) for span in layout.used]
     message = (
-        f"{words.some(addresses)} sends DDP to offsets {spell(lost)}, which no chain uses. "
-        f"pixeld listens to offsets {spell(mapped)}."
+        f"{words.some(addresses)} sends DDP {_as_channels(lost)}, which no chain uses. "
+        f"pixeld listens to {_as_channels(mapped)}."
     )
     shift = joined(seen)[0].start - mapped[0].start if scene.missing.any() else 0
     return _unmapped(scene, Finding("unmapped_offsets", message, _offsets_fix(base, shift), "ddp", problem))
+
+
+def _as_channels(offsets: list[range]) -> str:
+    """Senders count channels from 1, while their packets count offsets from 0."""
+    channels = [range(span.start + 1, span.stop + 1) for span in offsets]
+    return f"channels {spell(channels)} (offsets {spell(offsets)})"
 
 
 def _offsets_fix(base: int, shift: int) -> str:

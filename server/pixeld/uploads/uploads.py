@@ -17,7 +17,7 @@ from ipaddress import ip_address, ip_network
 from math import ceil
 from typing import Any
 
-from pixeld.daemon import Daemon
+from pixeld.daemon import REFUSAL_SECONDS, Daemon
 from pixeld.status import Finding
 from pixeld_config import ConfigError, Layout
 from pixeld_config.editing import rewrite
@@ -53,6 +53,7 @@ class Uploads:
         self._clock = clock
         self._open_until = clock()
         self._last: str | None = None
+        self._serial: str | None = None  # what the last upload had that was left out
         self._unfinished: _Upload | None = None
         self._waiting: set[asyncio.Task[None]] = set()
         self._applying = asyncio.Lock()
@@ -79,7 +80,7 @@ class Uploads:
             "open": left > 0,
             "seconds_left": left,
             "first_channel": config.input.ddp.first_channel if config.input.ddp.also_from_one else None,
-            "last": self._last,
+            "last": " ".join(filter(None, [self._last, self._serial])) or None,
             "warning": wrong_port and f"{wrong_port.message} {wrong_port.fix}",
         }
 
@@ -89,6 +90,7 @@ class Uploads:
             self._unfinished = None  # Auto Upload posts its inputs with no greeting between
         if not self._under_way(address) and (refusal := self._gate(address)):
             return refusal
+        self._serial = None
         self._daemon.monitor.post("upload_serial", [])
         return None
 
@@ -96,7 +98,8 @@ class Uploads:
         if self._under_way(address) or not self._gate(address):
             message = "The upload has props on a serial (DMX) port, which pixeld lacks. They stay dark."
             finding = Finding("upload_serial", message, "Move them to another controller in xLights.")
-            self._daemon.monitor.post("upload_serial", [finding])
+            self._daemon.monitor.post("upload_serial", [finding], REFUSAL_SECONDS)
+            self._serial = message
 
     async def take(self, address: str, half: Half, body: bytes) -> str | None:
         """Take one half of an upload. Returns the reason if it is refused."""
@@ -176,7 +179,7 @@ class Uploads:
 
     def _refuse(self, address: str, why: str, fix: str) -> str:
         message = f"The upload from {address} was refused, and the old config runs on: {why}"
-        self._daemon.monitor.post("upload", [Finding("upload_refused", message, fix)])
+        self._daemon.monitor.post("upload", [Finding("upload_refused", message, fix)], REFUSAL_SECONDS)
         self._last = printable(f"{message} {fix}")
         return self._last
 
