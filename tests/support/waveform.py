@@ -32,6 +32,7 @@ WINDOWS = {
     "sk6812b-12v": Window((0.2, 0.4), (0.8, 1.0), t0l=0.8, t1l=0.2, period=0.9, longest_low=15, reset=200),
     "sk6812-rgbw": _SK6812,
     "ws2811": replace(_WS2812B_V5, t1l=0.22),
+    "ws2811-12v": replace(_WS2812B_V5, t1l=0.22),
     "ws2812b": Window((0.25, 0.55), (0.65, 0.95), t0l=0.7, t1l=0.3, period=0.65, longest_low=20, reset=50),
     "ws2812b-v5": _WS2812B_V5,
     "ws2813": Window((0.3, 0.45), (0.75, 1.0), t0l=0.3, t1l=0.3, period=0.95, longest_low=100, reset=300),
