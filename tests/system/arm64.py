@@ -4,6 +4,7 @@ The first run makes the tree and its environment. Later ones copy only the proje
 """
 
 import sys
+import tomllib
 
 from tests.system.trees import REPO, chroot, copy_project, with_packages
 
@@ -13,10 +14,11 @@ PACKAGES = ("python3-venv", "python3-dev", "gcc", "libc6-dev", "libdrm-dev", "gi
 def main():
     tree = with_packages("tests", PACKAGES, "arm64")
     copy_project(tree / "src")
-    project, installed = (REPO / "pyproject.toml").read_text(), tree / "venv/pyproject.toml"
+    project = repr(tomllib.loads((REPO / "pyproject.toml").read_text())["project"])
+    installed = tree / "venv/installed"
     if not installed.exists() or installed.read_text() != project:
         chroot(tree, "python3", "-m", "venv", "/venv")
-        chroot(tree, "/venv/bin/pip", "install", "--quiet", "--editable", "/src[dev]")
+        chroot(tree, "/venv/bin/pip", "install", "--quiet", "--no-compile", "--editable", "/src[dev]")
         installed.write_text(project)
     pytest = ("env", "--chdir=/src", "/venv/bin/pytest", *sys.argv[1:])
     chroot(tree, *pytest, before=[REPO / "tests/bin/isolated"])

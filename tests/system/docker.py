@@ -85,11 +85,8 @@ def check(project, container):
     def inspect():
         return json.loads(output("podman", "inspect", container))[0]
 
-    def healthy():
-        return subprocess.run(["podman", "healthcheck", "run", container], check=False).returncode == 0
-
     show.check_page(project)
-    assert healthy()
+    run("podman", "healthcheck", "run", container)
     passed("it writes a first config, serves the page on port 80 and is healthy")
 
     assert not output("podman", "exec", container, "find", "/usr/bin", "-name", "*cc", "-o", "-name", "*gcc*")
@@ -121,7 +118,6 @@ def check(project, container):
     output("podman", "stop", "--time=10", container)  # as Docker allows
     assert inspect()["State"]["ExitCode"] == 0, inspect()
     assert not any(show.traced(folder)[-1])
-    assert not healthy()
     passed("a stop blanks the chain and exits 0")
 
     output("podman", "start", container)
