@@ -40,7 +40,7 @@ def drop_raw_access(*, keep_launcher: bool) -> None:
     if libc.capset(header, sets) or _prctl(libc, _PR_SET_NO_NEW_PRIVS, 1):
         raise OSError(ctypes.get_errno(), "cannot give up raw memory access")
     if len(list(Path("/proc/self/task").glob("*"))) > 1:
-        log.warning("Threads that were already running keep raw memory access. Set OPENBLAS_NUM_THREADS=1.")
+        log.warning("Threads that started earlier keep raw memory access. Set OPENBLAS_NUM_THREADS=1.")
 
 
 def _prctl(libc: ctypes.CDLL, option: int, value: int) -> int:
