@@ -9,6 +9,8 @@ import tomllib
 from tests.system.trees import REPO, chroot, copy_project, with_packages
 
 PACKAGES = ("python3-venv", "python3-dev", "gcc", "libc6-dev", "libdrm-dev", "git", "iproute2")
+# A Pi 4's core. qemu's own choice signs every return address, which it emulates slowly.
+ENV = ("env", "--chdir=/src", "QEMU_CPU=cortex-a72")
 
 
 def main():
@@ -17,10 +19,10 @@ def main():
     project = repr(tomllib.loads((REPO / "pyproject.toml").read_text())["project"])
     installed = tree / "venv/installed"
     if not installed.exists() or installed.read_text() != project:
-        chroot(tree, "python3", "-m", "venv", "/venv")
-        chroot(tree, "/venv/bin/pip", "install", "--quiet", "--no-compile", "--editable", "/src[dev]")
+        chroot(tree, *ENV, "python3", "-m", "venv", "/venv")
+        chroot(tree, *ENV, "/venv/bin/pip", "install", "--quiet", "--no-compile", "--editable", "/src[dev]")
         installed.write_text(project)
-    pytest = ("env", "--chdir=/src", "/venv/bin/pytest", *sys.argv[1:])
+    pytest = (*ENV, "/venv/bin/pytest", *sys.argv[1:])
     chroot(tree, *pytest, before=[REPO / "tests/bin/isolated"])
 
 
