@@ -121,7 +121,7 @@ def test_a_reader_gives_each_datagram_whole_with_its_origin(loopback, monkeypatc
         for packet in sent:
             theirs.sendto(packet, ours.getsockname())
         got = []
-        wait_for(lambda: got.extend(read(ours)) or len(got) == len(sent))
+        wait_for(lambda: got.extend(zip(*read(ours), strict=True)) or len(got) == len(sent))
         assert [packet for packet, _ in got] == sent
         assert {(origin.address, origin.port) for _, origin in got} == {(loopback, theirs.getsockname()[1])}
-        assert read(ours) == []
+        assert read(ours) == ([], [])

@@ -32,7 +32,7 @@ def test_format_1_still_means_the_same():
     """Each channel is sent as twice its number."""
     layout, frames = load_config(FORMAT_1), []
     packet = ddp(1000, bytes(range(2, 110, 2)))
-    Intake(layout, frames.append, None).receive("ddp", [(packet, Origin("127.0.0.1"))], 1.0)
+    Intake(layout, frames.append, None).receive("ddp", [packet], Origin("127.0.0.1"), 1.0)
     chain = Renderer(layout, {chain.name: 1 for chain in layout.chains}).chains["props"]
 
     def grb(*reds):

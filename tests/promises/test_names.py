@@ -67,9 +67,7 @@ def fields(document, path):
 async def web_names():
     store = Store(None, CONFIG)
     daemon = Daemon(store, store.check(CONFIG))
-    daemon.engine.intake.receive(
-        "ddp", [(packet, Origin("127.0.0.1")) for packet in (ddp(0, b"abc"), b"")], time.monotonic()
-    )
+    daemon.engine.intake.receive("ddp", [ddp(0, b"abc"), b""], Origin("127.0.0.1"), time.monotonic())
     daemon.monitor.post(
         "test", [Finding("code", "Message.", "Fix.", problem=problem) for problem in (True, False)]
     )

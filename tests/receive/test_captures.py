@@ -37,7 +37,7 @@ def test_a_starved_receiver_that_sees_no_gaps_finds_the_same_frames(name):
     for turn, packets in groupby(capture.packets, lambda packet: ceil(packet[0] / stall + 1e-6)):
         core.now = began + turn * stall
         for _, protocol, _, packet in packets:
-            core.intake.receive(protocol, [(packet, Origin("10.0.0.1"))], core.now)
+            core.intake.receive(protocol, [packet], Origin("10.0.0.1"), core.now)
         core.intake.mixer.poll(core.now)
     core.wait(15)
 

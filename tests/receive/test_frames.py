@@ -160,7 +160,7 @@ def test_a_sync_universe_that_the_data_does_not_name_is_a_setting(settings, held
 def test_a_program_on_this_machine_may_send_its_data_and_its_sync_from_two_addresses():
     core = Core(1)
     core.send("e131", e131(1, b"aaa", 1, sync=9), source="127.0.0.1")
-    core.intake.receive("e131", [(e131_sync(9), Origin("192.0.2.1", local="192.0.2.1"))], core.now)
+    core.intake.receive("e131", [e131_sync(9)], Origin("192.0.2.1", local="192.0.2.1"), core.now)
     core.send("e131", e131(1, b"bbb", 2, sync=9), source="127.0.0.1")
     assert (core.look, core.drops) == (b"aaa", {})
 

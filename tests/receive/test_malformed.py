@@ -4,6 +4,7 @@ import pytest
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
+from pixeld.protocols.packets import Origin
 from tests.support.core import Core
 from tests.support.packets import art_dmx, artnet, ddp, e131, e131_sync
 from tests.support.specimens import DATA, LIT, SPECIMENS
@@ -92,3 +93,22 @@ def test_no_run_of_packets_upsets_the_core(events):
     assert not core.intake.mixer.senders
     core.show("e131", b"still works!", size=6)
     assert core.look == b"still works!"
+
+
+@settings(max_examples=200)
+@given(
+    events=st.lists(
+        st.tuples(damaged(), st.lists(st.integers(0, 255), max_size=6), st.sampled_from([0, 0.01, 3]))
+    )
+)
+def test_the_short_way_for_usual_packets_agrees_with_the_rules(events):
+    quick, strict = Core(4, channels_per_universe=6), Core(4, channels_per_universe=6)
+    for source in strict.intake.inputs.values():
+        source.sift = lambda packets, *_: packets
+    for (protocol, packet), numbers, pause in events:
+        place = 111 if protocol == "e131" else 12
+        packets = [patched(packet[:-1], place, bytes([n])) + bytes([n]) for n in numbers] + [packet]
+        for core in (quick, strict):
+            core.intake.receive(protocol, packets, Origin("10.0.0.1"), core.now)
+            core.wait(pause)
+    assert (quick.frames, quick.drops) == (strict.frames, strict.drops)

@@ -45,7 +45,7 @@ class Rig(Core):
         self.alarms = set()
 
     def receive(self, protocol, packet, origin):
-        self.intake.receive(protocol, [(packet, origin)], self.now)
+        self.intake.receive(protocol, [packet], origin, self.now)
         self.observe()
 
     def play(self, seconds, *streams):

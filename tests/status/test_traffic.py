@@ -1,7 +1,6 @@
 """Silence, rival senders and dropped packets."""
 
 import logging
-from dataclasses import replace
 
 import pytest
 
@@ -75,7 +74,7 @@ def test_two_art_net_senders_are_not_offered_the_priority_that_they_share():
 @pytest.mark.parametrize(
     ("code", "protocol", "packet", "origin", "words"),
     [
-        ("not_allowed", "ddp", ddp(0, DATA), replace(CONSOLE, allowed=False), "input.allow"),
+        ("not_allowed", "ddp", ddp(0, DATA), CONSOLE._replace(allowed=False), "input.allow"),
         ("preview", "e131", e131(1, DATA[:510], options=0x80), CONSOLE, "blind"),
         ("other_id", "ddp", ddp(0, DATA, target=2), CONSOLE, "destination ID"),
         ("malformed", "e131", ddp(0, DATA), CONSOLE, "protocol and port"),

@@ -30,7 +30,7 @@ class Core:
 
     def send(self, protocol, *packets, source="10.0.0.1", apart=0.0):
         for packet in packets:
-            self.intake.receive(protocol, [(packet, Origin(source))], self.now)
+            self.intake.receive(protocol, [packet], Origin(source), self.now)
             self.wait(apart)
 
     def show(self, protocol, data, *, source="10.0.0.1", **options):

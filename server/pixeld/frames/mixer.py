@@ -12,7 +12,7 @@ from .mix import Mix
 from .sender import Identity, Sender
 
 MAX_SENDERS = 32
-EXPIRY_INTERVAL = 0.1
+EXPIRY_SECONDS = 0.1, 1.0  # the least and the most between two searches for what has fallen silent
 # A backup takes over from a lost sender at once only if it was heard this lately. When one pulled
 # cable silences both, the last look holds, and the backup's does not flash up.
 BACKUP_SECONDS = 1.25
@@ -47,6 +47,7 @@ class Mixer:
             weakest = min(self.senders.values(), key=lambda sender: sender.priority)
             if weakest.priority >= priority:
                 return None
+            weakest.lose(list(weakest.parts.values()))
             del self.senders[weakest.identity]
         sender = self.senders[identity] = Sender(
             identity, timeout=timeout, mapped=mapped, on_frame=self._ended
@@ -76,9 +77,8 @@ class Mixer:
         for sender in [sender for sender in self.senders.values() if sender.due <= now]:
             sender.end_frame(now)
         if now >= self._expiry_at:
-            self._expiry_at = now + EXPIRY_INTERVAL
-            for sender in self.senders.values():
-                sender.expire(now)
+            soonest, latest = (now + seconds for seconds in EXPIRY_SECONDS)
+            self._expiry_at = max(soonest, min([latest, *(s.expire(now) for s in self.senders.values())]))
             if self._plan_is_stale():
                 self._plan()
                 self._publish([s for s in self.mix.shares if now - s.heard < BACKUP_SECONDS], now)

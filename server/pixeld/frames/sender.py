@@ -34,7 +34,8 @@ class Part:
     priority: int = 0
     slot_priorities: bytes | None = None  # one for each channel, in place of `priority`; 0 is "not mine"
     slot_priorities_heard: float = -inf
-    sequence: int | None = None
+    sequence: int = 0
+    header: object = None  # of its last levels, for its input to know the next ones by
     spill: int = 0  # the length of the last packet that had light past `size`, and when that was
     spill_heard: float = -inf
 
@@ -195,19 +196,20 @@ class Sender:
         self.pending, self._ended_at = False, now
         self._on_frame(self, now)
 
-    def expire(self, now: float) -> None:
-        """Let go of what has been silent for too long."""
-        silent = [
-            part for part in self.parts.values() if now - part.heard > min(self.timeout, RECENT_SECONDS)
-        ]
+    def expire(self, now: float) -> float:
+        """Let go of what has been silent for too long. Returns a time before which nothing more can be."""
+        parts, patience = self.parts.values(), min(self.timeout, RECENT_SECONDS)
+        silent = [part for part in parts if now - part.heard > patience]
         self._forget({part.key for part in silent})
         if lost := [part for part in silent if now - part.heard > self.timeout]:
             self.lose(lost)
             self.changed = now
-        for part in self.parts.values():
-            if part.slot_priorities is not None and now - part.slot_priorities_heard > self.timeout:
-                part.slot_priorities = None
-                self._ranks_stale = True
+        heard = [part.heard for part in parts]
+        for part in [part for part in parts if part.slot_priorities is not None]:
+            heard.append(part.slot_priorities_heard)
+            if now - part.slot_priorities_heard > self.timeout:
+                part.slot_priorities, self._ranks_stale = None, True
+        return min(heard, default=now) + patience
 
     def lose(self, parts: Collection[Part]) -> None:
         """Drop parts at once, without showing any of a pending frame."""

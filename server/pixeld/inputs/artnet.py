@@ -16,6 +16,7 @@ class ArtNetInput(UniverseInput):
 
     protocol = "artnet"
     timeout = 10.0
+    _header, _cid = artnet.DMX_HEADER, slice(0)
 
     _cancelling = False  # the next ArtDmx names the only sender
     _sole: Sender | None = None  # after a cancelled merge, no other may share a universe with this one
@@ -37,13 +38,16 @@ class ArtNetInput(UniverseInput):
                 if not shared and now - part.heard < LATEST_SECONDS:
                     raise PacketError("out_of_order")
             part.sequence = sender.sequence = sequence
+            self._learn_header(part, packet, message.data)
             sender.write(part, message.data, self._priority, now)
         elif isinstance(message, artnet.ArtSync):
             if sender is None:
                 raise PacketError("stray_sync")
             sender.sync(now, SYNC_SECONDS)
         else:
-            self._cancelling |= message == artnet.ArtAddress(artnet.CANCEL_MERGE)
+            if message == artnet.ArtAddress(artnet.CANCEL_MERGE):
+                self._cancelling = True
+                self._forget_headers()
             self._ask(message, origin, now)
 
     def _begin(

@@ -18,6 +18,7 @@ class E131Input(UniverseInput):
 
     protocol = "e131"
     timeout = 2.5
+    _header, _cid = e131.HEADER, e131.CID
 
     def configure(self, layout: Layout) -> None:
         super().configure(layout)
@@ -53,9 +54,7 @@ class E131Input(UniverseInput):
         if not (sender and part):
             sender, part = self._begin(sender, message, origin, now)
             sender.name = e131.source_name(packet)
-        elif part.sequence is not None and (
-            message.sequence == part.sequence or is_behind(message.sequence, part.sequence)
-        ):
+        elif message.sequence == part.sequence or is_behind(message.sequence, part.sequence):
             raise PacketError("out_of_order")
         part.sequence = message.sequence
 
@@ -65,6 +64,7 @@ class E131Input(UniverseInput):
         if (address := message.sync_address or self._unnamed_sync) != sender.sync_address:
             sender.sync_address, sender.sync_sequence, sender.synced_until = address, None, -inf
             self._ask(Join(), origin, now)
+        self._learn_header(part, packet, message.slots)
         sender.write(part, message.slots, message.priority, now)
 
     def _begin(

@@ -2,7 +2,7 @@
 
 import logging
 from collections import Counter
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from pixeld.frames.frame import Frame
@@ -46,14 +46,14 @@ class Intake:
             one.configure(layout)
         self.mixer.configure(layout)
 
-    def receive(self, protocol: str, packets: Collection[tuple[bytes, Origin]], now: float) -> None:
-        """Handle packets from one protocol's port. Whatever they hold, this never raises."""
+    def receive(self, protocol: str, packets: Sequence[bytes], origin: Origin, now: float) -> None:
+        """Handle packets that one origin has sent to a protocol's port. No packet makes this raise."""
         self.packets[protocol] += len(packets)
-        receive = self.inputs[protocol].receive
-        for packet, origin in packets:
+        source = self.inputs[protocol]
+        for packet in source.sift(packets, origin, now) if origin.allowed else packets:
             try:
                 if origin.allowed:
-                    receive(packet, origin, now)
+                    source.receive(packet, origin, now)
                 else:
                     self._drop(protocol, PacketError("not_allowed"), origin, now)
             except PacketError as error:

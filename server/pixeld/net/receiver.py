@@ -6,6 +6,7 @@ import threading
 import time
 from collections import Counter
 from contextlib import suppress
+from itertools import groupby
 from typing import NamedTuple
 
 from pixeld.inputs import Intake
@@ -122,7 +123,10 @@ class Receiver(Worker):
         """Handle one batch. True if it emptied the socket."""
         if not (sock := self._sockets.get(listener)):
             return True
-        batch = self._read(sock)
-        kept = [item for item in batch if item[1].local == listener.only_on] if listener.only_on else batch
-        self._intake.receive(listener.protocol, kept, time.monotonic())
-        return len(batch) < BATCH
+        packets, origins = self._read(sock)
+        now, taken = time.monotonic(), 0
+        for origin, run in groupby(origins):
+            first, taken = taken, taken + len(list(run))
+            if listener.only_on in (None, origin.local):
+                self._intake.receive(listener.protocol, packets[first:taken], origin, now)
+        return taken < BATCH

@@ -14,7 +14,7 @@ from pixeld.protocols.packets import Origin
 BATCH = 64
 _SLOT = 65_536 + 64  # any datagram fits; the odd size spreads the slots over the cache
 
-Batch = list[tuple[bytes, Origin]]
+Batch = tuple[list[bytes], list[Origin]]  # datagrams, and where each came from
 
 
 class _Iovec(ctypes.Structure):
@@ -38,28 +38,28 @@ class _Mmsghdr(ctypes.Structure):
 
 
 class Recvmmsg:
-    """Each slot is the source address, the IP_PKTINFO message, and then the datagram."""
+    """Each datagram has a slot, and a label: its source address and its IP_PKTINFO message."""
 
     def __init__(self, origin: Callable[[str, int, str, str], Origin]) -> None:
         # PyDLL keeps the GIL: the call never blocks, and getting the GIL back can cost a switch interval.
         self._call = ctypes.PyDLL(None, use_errno=True).recvmmsg
-        self._slots = mmap.mmap(-1, BATCH * _SLOT, flags=mmap.MAP_PRIVATE)
-        self._iovecs, self._headers = (_Iovec * BATCH)(), (_Mmsghdr * BATCH)()
         name, control = 16, socket.CMSG_SPACE(12)
-        base = ctypes.addressof(ctypes.c_char.from_buffer(self._slots))
+        self._label_size = size = name + control
+        self._slots, self._labels = (mmap.mmap(-1, BATCH * n, flags=mmap.MAP_PRIVATE) for n in (_SLOT, size))
+        self._iovecs, self._headers = (_Iovec * BATCH)(), (_Mmsghdr * BATCH)()
         for index, (iovec, message) in enumerate(zip(self._iovecs, self._headers, strict=True)):
-            slot = base + index * _SLOT
-            iovec.base, iovec.length = slot + name + control, _SLOT - name - control
-            message.header = _Msghdr(slot, name, ctypes.addressof(iovec), 1, slot + name, control, 0)
-        self._bounds = [(slot, slot + name + control) for slot in range(0, BATCH * _SLOT, _SLOT)]
+            iovec.base, iovec.length = _address(self._slots) + index * _SLOT, _SLOT
+            label = _address(self._labels) + index * size
+            message.header = _Msghdr(label, name, ctypes.addressof(iovec), 1, label + name, control, 0)
+        self._starts = list(range(0, BATCH * _SLOT, _SLOT))
         words = memoryview(self._headers).cast("B").cast("I")
         self._lengths = words[_Mmsghdr.length.offset // 4 :: ctypes.sizeof(_Mmsghdr) // 4]
 
         fields = struct.Struct(f">2xH4s8x{socket.CMSG_LEN(0)}x4x4s4s")
 
         @lru_cache(maxsize=2048)
-        def decode(prefix: bytes) -> Origin:
-            port, *addresses = fields.unpack_from(prefix)
+        def decode(label: bytes) -> Origin:
+            port, *addresses = fields.unpack_from(label)
             address, local, destination = map(socket.inet_ntoa, addresses)
             return origin(address, port, local, destination)
 
@@ -70,9 +70,14 @@ class Recvmmsg:
         if count < 0:
             with suppress(BlockingIOError, InterruptedError):
                 raise OSError(ctypes.get_errno(), os.strerror(ctypes.get_errno()))
-            return []
-        slots, decode = self._slots, self._decode
-        return [
-            (slots[data : data + length], decode(slots[slot:data]))
-            for length, (slot, data) in zip(self._lengths[:count], self._bounds, strict=False)
-        ]
+            return [], []
+        slots, size = self._slots, self._label_size
+        packets = [slots[at : at + n] for n, at in zip(self._lengths[:count], self._starts, strict=False)]
+        labels = self._labels[: count * size]
+        if labels == labels[:size] * count:
+            return packets, [self._decode(labels[:size])] * count
+        return packets, [self._decode(labels[at : at + size]) for at in range(0, len(labels), size)]
+
+
+def _address(memory: mmap.mmap) -> int:
+    return ctypes.addressof(ctypes.c_char.from_buffer(memory))

@@ -74,11 +74,13 @@ def reader(settings: Input) -> Callable[[socket.socket], Batch]:
         return Origin(address, port, local, unicast=local == destination, allowed=allowed)
 
     def read_singly(sock: socket.socket) -> Batch:
-        batch: Batch = []
+        packets: list[bytes] = []
+        origins = []
         with suppress(OSError):
-            while len(batch) < BATCH:
+            while len(packets) < BATCH:
                 packet, (address, port) = sock.recvfrom(65_536)
-                batch.append((packet, origin(address, port, settings.bind, settings.bind)))
-        return batch
+                packets.append(packet)
+                origins.append(origin(address, port, settings.bind, settings.bind))
+        return packets, origins
 
     return Recvmmsg(origin).read if LINUX else read_singly

@@ -11,6 +11,7 @@ from .packets import MalformedError, PacketError, fit
 PORT = 6454
 CANCEL_MERGE, INDICATE_NORMAL, INDICATE_MUTE, INDICATE_LOCATE = 1, 2, 3, 4  # ArtAddress commands
 MAX_REPLIES = 255  # to one poll: each needs its own bind index
+DMX_HEADER = struct.Struct("<12sBBH2s")  # round its sequence, Physical and Port-Address
 
 _ID = b"Art-Net\0"
 _VERSION = 14

@@ -8,6 +8,8 @@ from .packets import MalformedError, PacketError, c_string
 LEVELS, PRIORITIES = 0x00, 0xDD  # start codes
 PREVIEW, TERMINATED = 0x80, 0x40  # options
 UNIVERSES = range(1, 64_000)
+CID = slice(22, 38)
+HEADER = struct.Struct(">111sBBH11s")  # of a data packet, round its sequence, options and universe
 
 _PREAMBLE = b"\x00\x10\x00\x00ASC-E1.17\0\0\0"
 _ROOT = struct.Struct(">16s2xI16s2xI")  # preamble, root vector, CID, framing vector

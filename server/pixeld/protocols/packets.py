@@ -1,6 +1,6 @@
 """What the three protocols share."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 TITLES = {"artnet": "Art-Net", "e131": "E1.31", "ddp": "DDP"}
 
@@ -13,8 +13,7 @@ class MalformedError(PacketError):
     """The packet breaks its protocol's format."""
 
 
-@dataclass(frozen=True, slots=True)
-class Origin:
+class Origin(NamedTuple):
     """Where a packet came from, and how."""
 
     address: str
