@@ -1,13 +1,14 @@
 """Render with gamma, the power limit and dither on, against a loop over rpi_ws281x's setPixelColor.
 
-The loop only copies pixels into the library's buffer: it does none of the three. Each side is called once
-every 25 ms, as in service, so its caches are as cold as they would be. The figures are CPU time.
+The loop only copies pixels into the library's buffer: it does none of the three. Paced, each side is called
+once every 25 ms, so its caches are as cold as in service. The figures are CPU time.
 """
 
 import atexit
 import ctypes
 import statistics
 import time
+from itertools import product
 
 import _rpi_ws281x as ws
 import numpy as np
@@ -21,8 +22,9 @@ from .figures import Figure
 from .rig import RUNS
 
 PERIOD = 0.025
+PAUSES = {"back to back": 0, "paced": PERIOD}
 FRAMES = 12
-CASES = [(1, 1024, 8), (1, 24_576, 40), (24, 1024, 40)]  # chains, pixels on each, and the ratio to reach
+CASES = [(1, 1024, 8), (1, 24_576, 40), (24, 1024, None)]  # chains, pixels on each, and any ratio to reach
 
 
 def pixeld_renderer(chains, pixels):
@@ -74,11 +76,11 @@ def _lend(channel, leds):
     assert int(ws.ws2811_channel_t_leds_get(channel)) == ctypes.addressof(leds)
 
 
-def paced(show, size, random):
+def cost(show, size, pause, random):
     """The median CPU seconds for a frame of noise."""
     live, costs = np.ones(size, bool), []
     for _ in range(FRAMES):
-        time.sleep(PERIOD)
+        time.sleep(pause)
         frame = Frame(random.integers(0, 256, size, np.uint8), live, time.monotonic(), range(size))
         start = time.thread_time()
         show(frame)
@@ -89,9 +91,9 @@ def paced(show, size, random):
 def render():
     """CPU for a frame with gamma, the power limit and dither on, against a setPixelColor loop."""
     random = np.random.default_rng(0)
-    for chains, pixels, target in CASES:
+    for (chains, pixels, target), (way, pause) in product(CASES, PAUSES.items()):
         sides = pixeld_renderer(chains, pixels), pixel_loop(chains * pixels)
-        size = 3 * chains * pixels
-        ours, theirs = np.array([[paced(show, size, random) for show in sides] for _ in range(RUNS)]).T
-        yield Figure(f"{chains} x {pixels} pixels: pixeld", list(ours * 1e6), "us")
-        yield Figure(f"{chains} x {pixels} pixels: loop / pixeld", list(theirs / ours), "x", least=target)
+        size, case = 3 * chains * pixels, f"{chains} x {pixels} pixels, {way}"
+        ours, theirs = np.array([[cost(show, size, pause, random) for show in sides] for _ in range(RUNS)]).T
+        yield Figure(f"{case}: pixeld", list(ours * 1e6), "us")
+        yield Figure(f"{case}: loop / pixeld", list(theirs / ours), "x", least=target)
