@@ -3,7 +3,7 @@
 import time
 from contextlib import contextmanager
 
-from . import rig
+from . import chart, rig
 from .figures import Figure, ratios
 
 SECONDS, FPS = 2, 40
@@ -50,16 +50,18 @@ def one_run(universes, gap_us):
 
 def receive():
     """The receive thread's CPU for each packet."""
+    bars = []
     for universes, gap_us in ((145, 0), (512, 0), (145, LINK_GAP_US)):
         runs = rig.repeat(one_run, universes, gap_us)
         case = f"{universes} universes{' at 100 Mbit/s' if gap_us else ''}"
-        for name in ("pixeld", "olad", "floor"):
-            yield Figure(f"{case}: {name}", runs[name], "us")
+        bars += [Figure(f"{case}: {name}", runs[name], "us") for name in ("pixeld", "olad", "floor")]
+        yield from bars[-3:]
         yield Figure(f"{case}: pixeld / olad", ratios(runs["pixeld"], runs["olad"]), "x", most=0.75)
         yield Figure(f"{case}: pixeld / floor", ratios(runs["pixeld"], runs["floor"]), "x", most=2.5)
         yield Figure(f"{case}: lost by olad", runs["olad lost"], "%")
         yield Figure(f"{case}: packets lost by pixeld", runs["lost"], most=0)
         yield Figure(f"{case}: torn frames", runs["torn"], most=0)
+    chart.draw(bars)
 
 
 def core_share(chains, pixels):
