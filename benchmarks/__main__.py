@@ -37,9 +37,12 @@ def main(names):
     with namespace(LAN):
         for name in names or [name for name in BENCHMARKS if name != "soak"]:
             print(f"\n{name}: {BENCHMARKS[name].__doc__}", flush=True)
+            stolen = rig.stolen_seconds()
             for figure in BENCHMARKS[name]():
                 print(figure, flush=True)
                 missed += not figure.met
+            if stolen := rig.stolen_seconds() - stolen:
+                print(f"  (This virtual machine was held up for {stolen:.2f} s in all.)")
     print(f"\nTargets missed: {missed}.")
     return 0
 

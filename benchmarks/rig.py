@@ -85,6 +85,11 @@ def cpu_seconds(pid, thread=None):
     return sum(int((task / "schedstat").read_text().split()[0]) for task in chosen) / 1e9
 
 
+def stolen_seconds():
+    """How long a virtual machine's host has kept it waiting."""
+    return int(Path("/proc/stat").read_text().split()[8]) / os.sysconf("SC_CLK_TCK")
+
+
 def memory_mib(pid):
     return int(status(pid)["VmRSS"].split()[0]) / 1024
 

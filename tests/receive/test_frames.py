@@ -45,7 +45,7 @@ def test_universes_in_any_order_never_tear(protocol, orders):
 def test_a_universe_that_never_comes_is_not_waited_for(protocol):
     core = Core(340)
     core.show(protocol, flat(1))
-    core.wait(3 * GAP + 1e-6)
+    core.wait(4 * GAP + 1e-6)
     assert core.frames == [flat(1, 0)]
     core.show(protocol, flat(2))
     assert core.look == flat(2, 0)
@@ -93,6 +93,43 @@ def test_joining_a_gapless_stream_mid_frame_soon_stops_tearing(protocol, joined_
     packets = [packet for n in range(1, 11) for packet in frame(protocol, flat(n) * 6, n, first=1)]
     core.send(protocol, *packets[joined_at:], apart=0.004)
     assert core.frames[-8:] == [flat(number) * 6 for number in range(3, 11)]
+
+
+def steady(protocol):
+    core = Core(3 * 170)
+    for _ in range(10):
+        core.show(protocol, flat(1, 1, 1))
+        core.wait(0.025)
+    core.frames.clear()
+    return core
+
+
+@pytest.mark.parametrize("protocol", UNIVERSE_PROTOCOLS)
+def test_a_steady_sender_may_stumble_in_the_middle_of_its_frames(protocol):
+    core = steady(protocol)
+    for level in (20, 21):
+        core.send(protocol, *frame(protocol, flat(level) * 3, level), apart=0.03)
+    assert core.frames == [flat(20) * 3, flat(21) * 3]
+
+
+@pytest.mark.parametrize("lost", range(3))
+def test_a_lost_packet_never_joins_two_frames(lost):
+    core = steady("e131")
+    for level in (20, 21, 22):
+        packets = frame("e131", flat(level) * 3, level)
+        core.send("e131", *(packet for n, packet in enumerate(packets) if (level, n) != (20, lost)))
+        core.wait(0.02)
+    assert core.frames == [flat(*(1 if n == lost else 20 for n in range(3))), flat(21) * 3, flat(22) * 3]
+
+
+def test_a_steady_sender_that_turns_to_changes_only_is_late_just_once():
+    core = steady("artnet")
+    core.show("artnet", flat(2))
+    core.wait(4 * GAP + 1e-6)
+    assert core.look == flat(2, 1, 1)
+    core.show("artnet", flat(3))
+    core.wait(GAP + 1e-6)
+    assert core.look == flat(3, 1, 1)
 
 
 def test_the_gap_is_a_setting():

@@ -169,7 +169,7 @@ def test_the_mix_agrees_with_a_plain_model(merge, senders):
     core = Core(4, channels_per_universe=5, merge=merge)
     for number, (priority, data) in enumerate(senders):
         core.show("e131", data, source=f"10.0.0.{number}", priority=priority, size=5)
-        core.wait(0.03)
+        core.wait(0.04)
 
     def level(channel):
         bids = [(priority, data[channel]) for priority, data in senders if channel < len(data)] or [(0, 0)]

@@ -23,6 +23,7 @@ PIP_SETTINGS = {"PIP_CERT": CERTIFICATES} | {
 }
 _EMULATORS = {"amd64": "qemu-x86_64", "arm64": "qemu-aarch64", "armhf": "qemu-arm"}
 _MOUNTS = """
+mount --bind "$0" "$0"
 mount -t proc proc "$0/proc"
 mount -t sysfs -o ro sysfs "$0/sys"
 mount -t tmpfs tmpfs "$0/dev/shm"

@@ -11,7 +11,9 @@ from .frame import resized
 
 RECENT_SECONDS = 3.0  # a frame is expected to bring every part that came within this time
 ECHO_SECONDS = 0.002  # unchanged data this soon after a frame is the tail of its burst, not a new frame
-FIRST_GAPS = 3  # a first frame is given longer: OLA stumbles for 15 ms after its first packet
+# Senders stumble: OLA for 15 ms after its first packet, and any of them on Wi-Fi. So a first frame is given
+# several gaps, and so is one that is under way in the order of a good many whole frames before it.
+PATIENT_GAPS, GOOD_MANY = 4, 8
 
 
 class Identity(NamedTuple):
@@ -83,6 +85,7 @@ class Sender:
         self._began_at = self._news_at = self._ended_at = -inf
         self._last_key = -1
         self._ascent = 0  # parts that have come in ascending order without a pause
+        self._streak = 0  # frames in a row that have come whole, and in that order
 
     def configure(self, size: int, gap: float) -> None:
         """Fit a channel space of `size`, and end a frame after `gap` seconds of quiet."""
@@ -94,7 +97,7 @@ class Sender:
     @property
     def due(self) -> float:
         """When the pending frame ends if nothing more comes."""
-        gap = self._gap if self.frames else FIRST_GAPS * self._gap
+        gap = PATIENT_GAPS * self._gap if self._on_course or not self.frames else self._gap
         return max(self._news_at + gap, self.synced_until) if self.pending else inf
 
     @property
@@ -103,6 +106,10 @@ class Sender:
         if len(self._awaited) < 8 or not self._come:
             return 0.0
         return (self._news_at - self._began_at) / len(self._come) * len(self._awaited) / 2
+
+    @property
+    def _on_course(self) -> bool:
+        return self._streak >= GOOD_MANY and self._ascent == len(self._come) > 0
 
     def add(self, key: int, start: int, size: int, now: float) -> Part:
         part = self.parts[key] = Part(key, start, size, now)
@@ -113,7 +120,7 @@ class Sender:
         """Stage a part's levels. This runs for every packet, so whatever is unusual is handled apart."""
         key, start = part.key, part.start
         if key <= self._last_key or now - self.heard > self._gap:
-            self._wrap(now)
+            self._turn(key, now)
         self._ascent += 1
         self._last_key = key
         part.heard = self.heard = now
@@ -130,9 +137,13 @@ class Sender:
         if not self._awaited and now >= self.synced_until:
             self.end_frame(now)
 
-    def _wrap(self, now: float) -> None:
-        """A run of ascending parts is over. If it had them all and there was no pause, so is the frame."""
-        if self._ascent == len(self._recent) and self.synced_until <= now <= self.heard + self._gap:
+    def _turn(self, key: int, now: float) -> None:
+        """The ascending order has paused, or started again. That may end the frame."""
+        if now - self.heard <= self._gap:
+            over = self._ascent == len(self._recent)
+        elif (over := self._on_course) and key > self._last_key:
+            return  # it only stumbled
+        if over and now >= self.synced_until:
             self.end_frame(now)
         self._ascent = 0
 
@@ -189,6 +200,7 @@ class Sender:
         self.levels = np.frombuffer(bytes(self._staged), np.uint8)
         if self._ranks_stale:
             self._rank()
+        self._streak = self._streak + 1 if self._ascent == len(self._come) and not self._awaited else 0
         self._recent |= self._come
         self.frames += bool(self._come)
         self._come = set()

@@ -71,5 +71,5 @@ class Memberships:
 
 def _request(group: str, link: Interface) -> bytes:
     if LINUX:  # by index, which works while the link is down
-        return struct.pack("4s4xi", socket.inet_aton(group), link.index)
+        return struct.pack("4s4xi0l", socket.inet_aton(group), link.index)  # padded, or qemu loses the index
     return socket.inet_aton(group) + socket.inet_aton(link.addresses[0])
