@@ -1,4 +1,4 @@
-"""The chart in docs/performance.md: CPU for each packet, as bars."""
+"""The chart in docs/performance.md: CPU for each packet, as bars. Copy it there from build/."""
 
 from pathlib import Path
 
