@@ -11,6 +11,7 @@ from pixeld.net.multicast import REJOIN_SECONDS, Memberships
 from pixeld.status import monitor
 from tests.faults.inside import inside
 from tests.support.daemon import PATIENCE, strip_config
+from tests.support.needs import not_under_qemu
 from tests.support.network import LAN, LAN_ADDRESS, ip
 from tests.support.packets import PORTS, ddp, e131
 
@@ -125,6 +126,7 @@ async def test_a_port_that_is_taken_is_opened_once_it_is_free(tmp_path):
             await rig.lights(8)
 
 
+@not_under_qemu("does not pass on SO_MEMINFO")
 async def test_packets_that_the_kernel_drops(tmp_path, monkeypatch):
     monkeypatch.setattr(udp, "RECEIVE_BUFFER", 4096)
     async with inside(tmp_path, strip_config(1)) as rig:
@@ -158,6 +160,7 @@ def container(tmp_path, monkeypatch):
 
 
 @pytest.mark.usefixtures("container")
+@not_under_qemu("does not pass on ethtool's ioctl")
 async def test_a_bridge_network_is_a_problem_until_unicast_feeds_the_lights(tmp_path, caplog):
     ip(BRIDGE)
     async with inside(tmp_path, ANYWHERE) as rig:

@@ -10,6 +10,7 @@ import pytest
 
 from tests.faults.inside import two_chains
 from tests.support.daemon import PATIENCE, PIXELD, Daemon, wait_for
+from tests.support.needs import not_under_qemu
 
 pytestmark = pytest.mark.usefixtures("loopback")
 
@@ -67,6 +68,7 @@ def test_a_jump_of_the_wall_clock_changes_nothing(tmp_path):
 
 
 @pytest.mark.parametrize("fault", ["full", "stalled"])
+@not_under_qemu("has a thread of its own, which brings a warning before the log has started")
 def test_a_log_that_cannot_be_written_stops_neither_the_lights_nor_a_clean_stop(tmp_path, fault):
     reader, stalled = os.pipe()
     os.write(stalled, bytes(fcntl.fcntl(stalled, fcntl.F_SETPIPE_SZ, 4096)))

@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 from tests.support.daemon import wait_for
-from tests.support.needs import lacking, need_programs
+from tests.support.needs import lacking, need_programs, not_under_qemu
 from tests.support.processes import has_ended, status
 
 DAC_OVERRIDE, NET_BIND_SERVICE, NET_ADMIN, SYS_RAWIO = (1 << number for number in (1, 10, 12, 17))
@@ -78,6 +78,7 @@ def last_child(pi):
     return pi.transfers()[-1].pid
 
 
+@not_under_qemu("has a thread of its own, which keeps its capabilities")
 def test_root_keeps_its_files_and_its_ports_and_nothing_else(start):
     server = start()
     assert reopen(server) == "sent"

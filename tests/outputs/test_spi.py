@@ -10,6 +10,7 @@ from pixeld_outputs.driver import OutputError
 from pixeld_outputs.spi import SpiDriver
 from tests.support.daemon import wait_for
 from tests.support.fakepi import FakePi
+from tests.support.needs import not_under_qemu
 from tests.support.rigs import make_wire, noise, play
 from tests.support.waveform import decode
 
@@ -57,6 +58,7 @@ def test_a_missing_bus_says_how_to_turn_spi_on(pi):
     assert not pi.transfers()
 
 
+@not_under_qemu("does not pass on spidev's ioctls")
 def test_a_file_that_is_no_spi_device_is_left_alone(tmp_path):
     (path := tmp_path / "notes").write_text("mine")
     with pytest.raises(OutputError, match="to an SPI device"):

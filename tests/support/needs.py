@@ -21,3 +21,8 @@ def need_programs(*names):
 def need_root():
     if os.geteuid() != 0:
         lacking("needs root")
+
+
+def not_under_qemu(reason):
+    """A mark for what qemu-user cannot do. tests/system/arm64.py sets the variable."""
+    return pytest.mark.skipif("QEMU_CPU" in os.environ, reason=f"qemu-user {reason}")

@@ -13,6 +13,7 @@ from pixeld import service
 from pixeld.store import Store
 from pixeld.web import app, server, site
 from tests.support.daemon import strip_config
+from tests.support.needs import not_under_qemu
 from tests.web.yard import TOKEN
 
 REQUEST = b"GET / HTTP/1.1\r\nHost: localhost\r\n\r\n"
@@ -131,6 +132,7 @@ class TestOnLoopback:
             assert "no_token" in codes(daemon, "notes")
 
 
+@not_under_qemu("does not pass on IP_MULTICAST_IF")
 async def test_mdns_announces_the_page(lan):
     config = CONFIG.replace("127.0.0.1", "0.0.0.0").replace("mdns = false", "").replace('"test"', '"No. 5"')
     async with running(config), AsyncZeroconf(interfaces=[lan]) as browser:
