@@ -20,7 +20,7 @@ bench: .venv/.dev ## The benchmarks; ONLY="name ..." picks some
 
 fuzz: .venv/.dev ## A million inputs through each packet parser
 	$(BIN)/pip install --quiet --disable-pip-version-check atheris
-	set -e; for protocol in artnet e131 ddp; do $(BIN)/python -m tests.system.fuzz $$protocol -runs=1000000 -verbosity=0; done
+	set -e; for protocol in artnet e131 ddp; do $(BIN)/python -m tests.system.fuzz $$protocol -runs=1000000 -verbosity=0 -print_final_stats=1; done
 
 test-install test-kms test-systemd test-docker test-arm64: test-%: .venv/.dev ## Slow checks on real systems
 	$(BIN)/python -m tests.system.$* $(ARGS)
