@@ -8,7 +8,8 @@ from typing import Any
 
 import click
 
-from pixeld.web.address import EVERYWHERE, Address
+from pixeld.protocols.packets import EVERYWHERE
+from pixeld.web.address import Address
 from pixeld.web.tokens import read_token, token_files
 from pixeld_config import ConfigError
 from pixeld_config.files import read_text

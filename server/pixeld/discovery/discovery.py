@@ -15,9 +15,8 @@ from dataclasses import replace
 
 from pixeld.engine import Engine
 from pixeld.inputs.base import Question
-from pixeld.net.receiver import LOOPBACK
 from pixeld.protocols import artnet, ddp, fpp
-from pixeld.protocols.packets import Origin
+from pixeld.protocols.packets import LOOPBACK, Origin
 from pixeld.render import Pattern
 from pixeld.version import version
 

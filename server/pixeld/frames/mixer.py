@@ -47,7 +47,7 @@ class Mixer:
             weakest = min(self.senders.values(), key=lambda sender: sender.priority)
             if weakest.priority >= priority:
                 return None
-            weakest.lose(list(weakest.parts.values()))
+            weakest.lose(list(weakest.parts.values()))  # an input may still hold it, in mid-batch
             del self.senders[weakest.identity]
         sender = self.senders[identity] = Sender(
             identity, timeout=timeout, mapped=mapped, on_frame=self._ended

@@ -4,7 +4,7 @@ from math import inf
 
 from pixeld.frames.sender import Part, Sender
 from pixeld.protocols import e131
-from pixeld.protocols.packets import Origin, PacketError, is_behind
+from pixeld.protocols.packets import LOOPBACK, Origin, PacketError, is_behind
 from pixeld_config import Layout
 
 from .base import Join, UniverseInput
@@ -39,7 +39,7 @@ class E131Input(UniverseInput):
         sender = self._senders.get(("e131", origin.address, message.cid))
         if isinstance(message, e131.Sync):
             if not sender and origin.address == origin.local:  # a program here, whose data takes loopback
-                sender = self._senders.get(("e131", "127.0.0.1", message.cid))
+                sender = self._senders.get(("e131", LOOPBACK, message.cid))
             self._sync(sender, message, now)
             return
         part = sender and sender.parts.get(message.universe)

@@ -50,12 +50,13 @@ class Intake:
         """Handle packets that one origin has sent to a protocol's port. No packet makes this raise."""
         self.packets[protocol] += len(packets)
         source = self.inputs[protocol]
-        for packet in source.sift(packets, origin, now) if origin.allowed else packets:
+        if not origin.allowed:
+            for _ in packets:
+                self._drop(protocol, PacketError("not_allowed"), origin, now)
+            return
+        for packet in source.sift(packets, origin, now):
             try:
-                if origin.allowed:
-                    source.receive(packet, origin, now)
-                else:
-                    self._drop(protocol, PacketError("not_allowed"), origin, now)
+                source.receive(packet, origin, now)
             except PacketError as error:
                 self._drop(protocol, error, origin, now)
             except Exception:

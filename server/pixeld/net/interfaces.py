@@ -10,7 +10,7 @@ from pathlib import Path
 
 import ifaddr
 
-from pixeld.protocols.packets import c_string
+from pixeld.protocols.packets import EVERYWHERE, c_string
 
 from .udp import LINUX
 
@@ -36,12 +36,12 @@ class Interface:
         return self.addresses[0].startswith("127.")
 
 
-def interfaces(bind: str = "0.0.0.0") -> list[Interface]:
+def interfaces(bind: str = EVERYWHERE) -> list[Interface]:
     """The interfaces that a bind address covers."""
     found = []
     for adapter in ifaddr.get_adapters():
         addresses = tuple(
-            ip.ip for ip in adapter.ips if isinstance(ip.ip, str) and bind in ("0.0.0.0", ip.ip)
+            ip.ip for ip in adapter.ips if isinstance(ip.ip, str) and bind in (EVERYWHERE, ip.ip)
         )
         if addresses and adapter.index:
             flags = _ask(_SIOCGIFFLAGS, adapter.name)

@@ -10,13 +10,13 @@ from itertools import groupby
 from typing import NamedTuple
 
 from pixeld.inputs import Intake
+from pixeld.protocols.packets import EVERYWHERE, LOOPBACK
 from pixeld.worker import Worker
 from pixeld_config.models.inputs import Input
 
 from . import udp
 from .recvmmsg import BATCH
 
-ANY, LOOPBACK = "0.0.0.0", "127.0.0.1"
 MAX_DRAIN_SECONDS = 0.1  # under a flood the sockets never empty, and silence must still be judged
 # Waking up costs more than handling a packet, so in the middle of a long burst the thread naps.
 MIN_NAP_SECONDS, MAX_NAP_SECONDS = 0.0001, 0.001
@@ -33,10 +33,10 @@ class Listener(NamedTuple):
 
 def listeners(settings: Input) -> list[Listener]:
     wanted = [Listener(protocol, settings.bind, port) for protocol, port in settings.ports.items()]
-    if settings.bind != ANY and not settings.bind.startswith("127.") and udp.LINUX:
+    if settings.bind != EVERYWHERE and not settings.bind.startswith("127.") and udp.LINUX:
         # A socket bound to one address hears no broadcast or multicast, so each gets a companion.
-        wanted += [Listener(one.protocol, ANY, one.port, settings.bind) for one in wanted]
-    elif settings.bind == ANY and settings.artnet.enabled:
+        wanted += [Listener(one.protocol, EVERYWHERE, one.port, settings.bind) for one in wanted]
+    elif settings.bind == EVERYWHERE and settings.artnet.enabled:
         # A console on this machine opens the port too, and would otherwise get what it sends to us.
         wanted.append(Listener("artnet", LOOPBACK, settings.artnet.port))
     return wanted

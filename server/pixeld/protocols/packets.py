@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 TITLES = {"artnet": "Art-Net", "e131": "E1.31", "ddp": "DDP"}
+EVERYWHERE, LOOPBACK = "0.0.0.0", "127.0.0.1"
 
 
 class PacketError(Exception):
@@ -18,7 +19,7 @@ class Origin(NamedTuple):
 
     address: str
     port: int = 0
-    local: str = "0.0.0.0"  # our address on the interface where it arrived
+    local: str = EVERYWHERE  # our address on the interface where it arrived
     unicast: bool = True
     allowed: bool = True
 

@@ -8,6 +8,7 @@ from typing import cast
 import numpy as np
 
 from pixeld.frames.frame import Frame
+from pixeld_config.spans import overlaps
 
 from .arrays import Bytes, Light
 from .controls import Controls
@@ -95,8 +96,7 @@ class ChainRenderer:
 
     def _interpolate(self, look: Look, frame: Frame, now: float) -> tuple[Light, float]:
         if self._interpolator and look.showing == "live":
-            refreshed = max(frame.touched.start, self.reads.start) < min(frame.touched.stop, self.reads.stop)
-            self._interpolator.add(look.light, frame.time, refreshed=refreshed)
+            self._interpolator.add(look.light, frame.time, refreshed=overlaps(frame.touched, [self.reads]))
             return self._interpolator.at(now)
         if self._interpolator:
             self._interpolator.forget()

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from pixeld.engine import Engine
 from pixeld.net.udp import RECEIVE_BUFFER
-from pixeld.protocols.packets import TITLES
+from pixeld.protocols.packets import EVERYWHERE, TITLES
 
 from . import words
 from .finding import Finding
@@ -61,7 +61,7 @@ def _links(engine: Engine, scene: Scene) -> Iterator[Finding]:
         return
     if links:
         message = f"The network is down: no link on {words.some(link.name for link in links)}."
-    elif bind == "0.0.0.0":
+    elif bind == EVERYWHERE:
         message = "The network is down: this machine has no address."
     else:
         message = f"This machine does not have the address {bind}, which input.bind names."

@@ -5,9 +5,9 @@ import socket
 from typing import NamedTuple
 
 from pixeld.net.interfaces import interfaces
+from pixeld.protocols.packets import EVERYWHERE, LOOPBACK
 from pixeld_config import Config
 
-EVERYWHERE = "0.0.0.0"
 # Endings that routers give to their clients, and that nobody can register in the public DNS.
 _PRIVATE_ENDINGS = ("", ".local", ".lan", ".home", ".home.arpa", ".internal", ".localdomain")
 
@@ -27,7 +27,7 @@ class Address(NamedTuple):
     @property
     def local(self) -> str:
         """How this machine reaches it."""
-        return "127.0.0.1" if self.bind == EVERYWHERE else self.bind
+        return LOOPBACK if self.bind == EVERYWHERE else self.bind
 
     def public(self) -> list[str]:
         """How other machines reach it."""
